@@ -1,6 +1,13 @@
-"""The ways in which a table or a fit can fail. All are ``ValueError``."""
+"""The ways in which a table or a fit can fail, all ``ValueError``, and one warning."""
 
-__all__ = ["ConvergenceError", "FitError", "NotEstimableError", "NotIdentifiedError", "TableError"]
+__all__ = [
+    "ConvergenceError",
+    "FitError",
+    "IntervalStartWarning",
+    "NotEstimableError",
+    "NotIdentifiedError",
+    "TableError",
+]
 
 
 class TableError(ValueError):
@@ -21,3 +28,7 @@ class NotEstimableError(FitError):
 
 class ConvergenceError(FitError):
     """The search stopped short of a maximum."""
+
+
+class IntervalStartWarning(UserWarning):
+    """A curve fitted with ``at="start"`` was integrated, as if it were a true hazard."""
