@@ -1,0 +1,56 @@
+"""The standard table shape: which columns it has, how it splits into strata, and its checks."""
+
+from infantcore._tables.checks import checked, refuse_gaps
+from infantcore._tables.columns import (
+    CORE,
+    MEASURES,
+    WEEKS_SINCE_24,
+    is_in_weeks,
+    numbers,
+    refuse_rows,
+    require_columns,
+    unit_of,
+)
+from infantcore._tables.exposure import check_exposure
+from infantcore._tables.intervals import (
+    SLACK,
+    YEAR,
+    after_gap,
+    checked_breaks,
+    ends_first_year,
+    interval_rows,
+    overlapping,
+)
+from infantcore._tables.strata import (
+    is_transition,
+    require_one_population,
+    split,
+    stratum_codes,
+    stratum_columns,
+)
+
+__all__ = [
+    "CORE",
+    "MEASURES",
+    "SLACK",
+    "WEEKS_SINCE_24",
+    "YEAR",
+    "after_gap",
+    "check_exposure",
+    "checked",
+    "checked_breaks",
+    "ends_first_year",
+    "interval_rows",
+    "is_in_weeks",
+    "is_transition",
+    "numbers",
+    "overlapping",
+    "refuse_gaps",
+    "refuse_rows",
+    "require_columns",
+    "require_one_population",
+    "split",
+    "stratum_codes",
+    "stratum_columns",
+    "unit_of",
+]

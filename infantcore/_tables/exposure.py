@@ -1,0 +1,101 @@
+"""Whether a table's exposure can belong to its widths and its numbers at risk.
+
+Those who stay through an interval live its whole width, and nobody lives more of it.
+"""
+
+import numpy as np
+import pandas as pd
+
+from infantcore._arguments import warn
+from infantcore._types import Floats
+from infantcore.errors import TableError
+
+# In a period table, exposure comes from other cohorts than the births, so the limits are loose.
+_LEEWAY = 2
+# No change in the number of births explains a factor beyond this.
+_BEYOND_DOUBT = 5
+# A longer unit and a shorter one, by their ratio.
+_UNITS = {
+    365.25: ("years", "days"),
+    365.25 / 7: ("years", "weeks"),
+    365.25 / 12: ("months", "days"),
+    24.0: ("days", "hours"),
+    12.0: ("years", "months"),
+    7.0: ("weeks", "days"),
+}
+
+
+def check_exposure(table: pd.DataFrame, codes: np.ndarray) -> None:
+    """Refuse exposure in another unit than the ages, and warn of any other that is far off.
+
+    ``table`` is sorted by age within the strata that ``codes`` number. Without ``at_risk``
+    there is nothing to compare.
+    """
+    if "at_risk" not in table or "exposure" not in table:
+        return
+    at_risk, width = _counts(table, "at_risk"), _counts(table, "width")
+    present = _counts(table, "exposure") / width
+    if ((present <= _LEEWAY * at_risk) & (at_risk <= _LEEWAY * present)).all():
+        return
+    entries, leaving = _counts(table, "entries"), _counts(table, "exits")
+    if "exits" not in table:
+        leaving = _counts(table, "deaths") + _counts(table, "censored")
+    last = np.diff(codes, append=-1) != 0
+    # The next row shows the entries and the censoring that have no column.
+    unlisted = np.where(last, 0, np.roll(at_risk, -1) - (at_risk + entries - leaving))
+    least = at_risk - leaving + np.minimum(unlisted, 0)
+    most = at_risk + entries + np.maximum(unlisted, 0)
+    rounding = 1e-6 * most
+    low, high = least > _LEEWAY * present + rounding, (present > _LEEWAY * most) & (most > 0)
+
+    for off, telling in ((low, least > rounding), (high, most > 0)):
+        # A wrong unit shows in every row of a population.
+        throughout = np.bincount(codes, telling & ~off) == 0
+        if (faulty := off & throughout[codes] & (present > 0)).any():
+            rows = telling & (codes == codes[faulty.argmax()])
+            factors = (
+                least[rows].sum() / present[rows].sum(),
+                most[rows].sum() / present[rows].sum(),
+            )
+            factor, units = _likely(*factors)
+            message = _comparison(table, faulty, least * width, most * width) + (
+                f" Multiply it by about {factor:.4g}"
+                if factor > 1
+                else f" Divide it by about {1 / factor:.4g}"
+            )
+            # Otherwise 'at_risk' may be on a scale of its own, like a life table's 100,000.
+            one_cohort = (rows & ~last).any() and (abs(unlisted) <= rounding)[rows].all()
+            if units or (one_cohort and max(factor, 1 / factor) > _BEYOND_DOUBT):
+                raise TableError(f"{message}{units or ', or correct the numbers at risk'}.")
+            warn(f"{message}, unless the numbers at risk are wrong or on a scale of their own.")
+            return
+    low &= ~last | ("censored" in table) | ("exits" in table)
+    high &= ~last | ("entries" in table)
+    if (faulty := low | high).any():
+        advice = "Check its unit, and give any late 'entries' and 'censored'."
+        warn(f"{_comparison(table, faulty, least * width, most * width)} {advice}")
+
+
+def _counts(table: pd.DataFrame, name: str) -> Floats:
+    """Read a column that the caller may not need, and so may not have checked."""
+    if name not in table:
+        return np.zeros(len(table))
+    return pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _likely(smallest: float, largest: float) -> tuple[float, str]:
+    """Return a factor in this range, and the mix of units that would explain it, if any."""
+    middle, found = (smallest + largest) / 2, []
+    for ratio, (longer, shorter) in _UNITS.items():
+        for factor, used, wanted in ((ratio, longer, shorter), (1 / ratio, shorter, longer)):
+            if smallest / 1.05 <= factor <= largest * 1.05 and 1 / 1.5 < factor / middle < 1.5:
+                found.append((factor, f": it looks like person-{used} beside ages in {wanted}"))
+    return min(found, key=lambda each: abs(each[0] - middle), default=(middle, ""))
+
+
+def _comparison(table: pd.DataFrame, faulty: np.ndarray, least: Floats, most: Floats) -> str:
+    row = faulty.argmax()
+    return (
+        f"Row {table.index[row]}: 'exposure' is {table['exposure'].iloc[row]:.6g}, but those at "
+        f"risk lived between {max(least[row], 0):.6g} and {most[row]:.6g} in the unit of 'width'."
+    )
