@@ -17,11 +17,14 @@ from infantcore.errors import TableError
 
 Unit = Literal["days", "weeks"]
 
+_DAYS_IN = {"days": 1, "weeks": 7}
+_DATES = "these are dates, and an age is a date less the date of birth"
+
 
 def as_ages(x: Any, unit: Unit = "days", name: str = "Ages") -> Floats:
     """Return numbers as they are and timedeltas in ``unit``, as floats with NaN where missing."""
     try:
-        return _in_steps(x, datetime.timedelta(**{unit: 1}))
+        return _floats(x, _DAYS_IN[unit])
     except (TypeError, ValueError) as error:
         raise TableError(f"{name} must be numbers of {unit}, or timedeltas: {error}.") from None
 
@@ -34,30 +37,42 @@ def as_age(x: Any, unit: Unit = "days", name: str = "age") -> float:
     return float(age)
 
 
-def _in_steps(x: Any, step: datetime.timedelta) -> Floats:
+def as_numbers(x: Any, name: str) -> Floats:
+    """Return what is no span of time as floats, with NaN where missing."""
+    try:
+        return _floats(x, None)
+    except (TypeError, ValueError) as error:
+        raise TableError(
+            f"{name} must be a number, or an array or Series of numbers: {error}."
+        ) from None
+
+
+def _floats(x: Any, days_in_unit: int | None) -> Floats:
     values = np.asarray(x)
-    if values.dtype.kind == "m" and isinstance(x, list | tuple):
-        # NumPy would give the plain numbers in a list the unit of their neighbours.
-        return np.array([_in_steps(each, step) for each in x])
-    if values.dtype.kind == "m":
-        if np.datetime_data(values.dtype)[0] in ("Y", "M", "generic"):
-            raise ValueError(f"{values.dtype} has no fixed length")
-        return np.asarray(values / np.timedelta64(step.days, "D"))
-    if values.dtype.kind == "M":
-        raise ValueError("these are dates, so subtract the date of birth")
     if values.dtype.kind == "O":
-        return np.array([_one(each, step) for each in values.flat]).reshape(values.shape)
-    return values.astype(float, copy=False)
+        return np.array([_float(each, days_in_unit) for each in values.flat]).reshape(values.shape)
+    if values.dtype.kind == "M":
+        raise ValueError(_DATES)
+    if values.dtype.kind != "m":
+        return values.astype(float, copy=False)
+    if days_in_unit is None:
+        raise ValueError("timedeltas have no meaning here")
+    if isinstance(x, list | tuple):
+        # NumPy would give the plain numbers in a list the unit of their neighbours.
+        return np.array([_floats(each, days_in_unit) for each in x])
+    if np.datetime_data(values.dtype)[0] in ("Y", "M", "generic"):
+        raise ValueError(f"{values.dtype} has no fixed length")
+    return np.asarray(values / np.timedelta64(days_in_unit, "D"))
 
 
-def _one(value: Any, step: datetime.timedelta) -> float:
+def _float(value: Any, days_in_unit: int | None) -> float:
     if value is None or value is pd.NA or value is pd.NaT:
         return np.nan
-    if isinstance(value, datetime.timedelta):
-        return value / step
+    if isinstance(value, datetime.timedelta) and days_in_unit:
+        return value / datetime.timedelta(days_in_unit)
     if isinstance(value, datetime.date | pd.Period):
-        raise ValueError("these are dates, so subtract the date of birth")
-    return float(_in_steps(value, step) if isinstance(value, np.generic) else value)
+        raise ValueError(_DATES)
+    return float(_floats(value, days_in_unit) if isinstance(value, np.generic) else value)
 
 
 def at_ages(function: Callable[[Floats], Floats], x: ArrayLike, unit: Unit = "days") -> Any:

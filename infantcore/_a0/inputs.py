@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import aligned, as_ages, as_numbers
 from infantcore._types import Floats
 
 
@@ -14,10 +15,8 @@ class Inputs:
     """Named arguments broadcast to one shape and flattened. Series are matched by label."""
 
     def __init__(self, **given: Any) -> None:
-        series = {name: value for name, value in given.items() if isinstance(value, pd.Series)}
-        self.index = next((value.index for value in series.values()), None)
-        if self.index is not None:
-            given |= {name: _matched(name, value, self.index) for name, value in series.items()}
+        _require_same_axes(given)
+        self.index, given = aligned(**given)
         arrays = {name: np.asarray(value) for name, value in given.items()}
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
         try:
@@ -26,22 +25,22 @@ class Inputs:
             raise ValueError(f"The shapes differ: {shapes}. Give them the same length.") from None
         if self.index is not None and self.shape != (len(self.index),):
             self.index = None
-        self._arrays = arrays
+        self._given, self._arrays = given, arrays
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._spread(self._arrays[name])
 
     def numbers(self, name: str) -> Floats:
         """Return an argument as floats, with NaN where it is missing."""
-        values = self[name]
-        try:
-            if values.dtype.kind in "iuf":
-                return values.astype(float)
-            if values.dtype.kind == "O":
-                return np.where(pd.isna(values), np.nan, values).astype(float)
-        except (TypeError, ValueError):
-            pass
-        raise ValueError(f"{name} must be a number, or an array or Series of numbers.")
+        if self._arrays[name].dtype.kind in "bSU":
+            raise ValueError(f"{name} must be a number, or an array or Series of numbers.")
+        return self._spread(as_numbers(self._given[name], name))
+
+    def days(self, name: str) -> Floats:
+        """Return ages, which may be timedeltas, in days."""
+        if self._arrays[name].dtype.kind in "mMO":
+            return self._spread(as_ages(self._given[name], name=name))
+        return self.numbers(name)
 
     def choices(self, name: str, options: Sequence[str]) -> np.ndarray:
         """Return an argument as ``options``, which may be written in any case or by initial."""
@@ -68,13 +67,17 @@ class Inputs:
         return values.reshape(self.shape) if self.shape else float(values[0])
 
     def _spread(self, values: ArrayLike) -> np.ndarray:
-        return np.broadcast_to(values, self.shape).ravel()
+        return np.broadcast_to(values, self.shape).flatten()
 
 
-def _matched(name: str, series: pd.Series, index: pd.Index) -> pd.Series:
-    if series.index.equals(index):
-        return series
-    unique = index.is_unique and series.index.is_unique
-    if not (unique and len(series) == len(index) and index.isin(series.index).all()):
-        raise ValueError(f"{name} is labelled unlike the other Series. Give them the same index.")
-    return series.reindex(index)
+def _require_same_axes(given: dict[str, Any]) -> None:
+    """Refuse data frames that broadcasting would pair with other labels than their own."""
+    frames = [value for value in given.values() if isinstance(value, pd.DataFrame)]
+    for name, value in given.items():
+        if frames and isinstance(value, pd.DataFrame | pd.Series):
+            pairs = zip(value.axes[::-1], frames[0].axes[::-1], strict=False)
+            if not all(one.equals(other) for one, other in pairs):
+                raise ValueError(
+                    f"{name} is labelled unlike the data frame beside it. Give them the same "
+                    "labels in the same order, or pass arrays to pair them by position."
+                )

@@ -52,12 +52,12 @@ def a0_from_ages(
     Parameters
     ----------
     ages
-        Ages at death in days, all within the first year (366 days, to allow for leap years).
+        Ages at death, as days or timedeltas, all within the first year (366 days, for leap years).
     completed_days
         Whether the ages are rounded down to whole days. Each death is then placed at mid-day,
         which adds half a day. Alexander and Root's Table 3 adds nothing.
     weights
-        The number of deaths at each age, or sampling weights.
+        The number of deaths at each age, or sampling weights. Two Series are matched by label.
 
     Examples
     --------
@@ -65,7 +65,7 @@ def a0_from_ages(
     1.5
     """
     inputs = Inputs(ages=ages, weights=1 if weights is None else weights)
-    days, counts = inputs.numbers("ages"), inputs.numbers("weights")
+    days, counts = inputs.days("ages"), inputs.numbers("weights")
     inputs.refuse("ages", ~(days >= 0), "An age must be known, and 0 or more.")
     inputs.refuse("weights", ~(np.isfinite(counts) & (counts >= 0)), "Give a number, 0 or more.")
     if completed_days:

@@ -1,13 +1,13 @@
 """The biometric split from individual records, and the steps it shares with grouped counts."""
 
 import warnings
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import aligned, as_age, as_ages
 from infantcore._biometric.curve import Curve
 from infantcore._biometric.likelihood import Records, Sample
 from infantcore._biometric.result import BiometricFit
@@ -30,7 +30,8 @@ def fit_biometric(
     Parameters
     ----------
     ages
-        Ages in days at death or censoring. Later ages than 365 are censored there.
+        Ages in days at death or censoring. Later ages than 365 are censored there. Any age
+        may be a timedelta, and Series are matched by label.
     events
         1 or True for a death, 0 or False for censoring.
     entry
@@ -65,9 +66,10 @@ def fit_biometric(
 
 
 def checked_cutoff(cutoff: Any) -> float:
-    if not isinstance(cutoff, Real) or not 0 < float(cutoff) < YEAR:
+    days = as_age(cutoff, name="cutoff")
+    if not 0 < days < YEAR:
         raise ValueError(f"cutoff must be an age between 0 and 365 days, not {cutoff!r}.")
-    return float(cutoff)
+    return days
 
 
 def require_deaths(sample: Sample, cutoff: float) -> None:
@@ -96,11 +98,14 @@ def finished(curve: Curve, sample: Sample, cutoff: float, notes: list[str]) -> B
 def _first_year(
     ages: ArrayLike, events: ArrayLike, entry: ArrayLike | None
 ) -> tuple[Floats, Floats, Floats]:
-    given = {"ages": np.asarray(ages), "events": np.asarray(events)}
-    given["entry"] = np.zeros(given["ages"].shape) if entry is None else np.asarray(entry)
+    labels, named = aligned(ages=ages, events=events, entry=entry)
+    given = {"ages": as_ages(named["ages"], name="ages"), "events": np.asarray(named["events"])}
+    if entry is None:
+        named["entry"] = np.zeros(given["ages"].shape)
+    given["entry"] = as_ages(named["entry"], name="entry")
     if any(values.shape != (given["ages"].size,) for values in given.values()):
         raise TableError("ages, events and entry must be flat sequences of the same length.")
-    records = pd.DataFrame(given)
+    records = pd.DataFrame(given, labels)
     if records.empty:
         raise TableError("There are no records. Check the filter that made them.")
     end, died, start = (numbers(records, name) for name in given)

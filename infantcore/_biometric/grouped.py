@@ -13,9 +13,12 @@ from infantcore._tables import (
     SLACK,
     WEEKS_SINCE_24,
     YEAR,
+    check_exposure,
+    checked,
     ends_first_year,
     is_in_weeks,
     numbers,
+    refuse_gaps,
     refuse_rows,
     require_columns,
 )
@@ -109,13 +112,8 @@ def _first_year(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
             "The split needs age groups that start at birth and have a break at the end of the "
             "first year (day 360 to 366). Check that ages are in days."
         )
-    year, age, width = table.iloc[order[:rows]], age[:rows], width[:rows]
-    refuse_rows(
-        year,
-        np.append(False, abs(np.diff(age) - width[:-1]) > SLACK * width[:-1]),
-        "its interval does not start where the one before ends",
-        "Correct 'age' and 'width', or add the missing interval.",
-    )
+    year = checked(table.iloc[order[:rows]], ["age", "width", "deaths"], by=[])
+    refuse_gaps(year)
     return year, rows == len(table)
 
 
@@ -132,6 +130,7 @@ def _effective_at_risk(
     if complete and censored[-1]:
         left_early = 0.0
         if "exposure" in year:
+            check_exposure(year)
             lost = at_risk[-1] + entries[-1] / 2 - numbers(year, "exposure")[-1] / width[-1]
             if lost > deaths[-1]:
                 at_death = inverse_log_cube(low[-1] + _STEPS * (high[-1] - low[-1])).mean()

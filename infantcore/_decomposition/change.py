@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import as_ages
 from infantcore._decomposition.kitagawa import contributions
 from infantcore._decomposition.strata import Risks, risks
+from infantcore._tables import unit_of
 from infantcore._types import Floats
 
 
@@ -81,7 +83,7 @@ def decompose_change(
         raise ValueError(f"statistic must be one of {', '.join(_VALUES)}, not {statistic!r}.")
     grid = risks(table, by)
     if ages is not None:
-        grid = grid.at(_rows(grid.ages, ages))
+        grid = grid.at(_rows(grid.ages, as_ages(ages, unit_of(table)).ravel()))
     if len(grid.ages) < 2:
         raise ValueError("A change needs at least two ages with exposure.")
     weights, values = grid.weights, _VALUES[statistic](grid)
@@ -104,8 +106,7 @@ def decompose_change(
     )
 
 
-def _rows(known: Floats, ages: ArrayLike) -> np.ndarray:
-    wanted = np.ravel(np.asarray(ages, dtype=float))
+def _rows(known: Floats, wanted: Floats) -> np.ndarray:
     matches = np.isclose(wanted[:, None], known, rtol=1e-9, atol=0)
     if not (found := matches.any(axis=1)).all():
         raise ValueError(

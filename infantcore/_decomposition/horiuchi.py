@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._arguments import count
+from infantcore._arguments import aligned, as_numbers, count
 from infantcore._types import Floats
 
 
@@ -39,12 +39,10 @@ def horiuchi(
     >>> ic.horiuchi(np.prod, [0.6, 0.5], [0.3, 0.45]).round(4).tolist()
     [-0.1425, -0.0225]
     """
-    labels = before.index if isinstance(before, pd.Series) else None
-    if labels is not None and isinstance(after, pd.Series):
-        if labels.has_duplicates or sorted(map(str, labels)) != sorted(map(str, after.index)):
-            raise ValueError("before and after must name the same parameters, each once.")
-        after = after[labels]
-    start, end = np.asarray(before, dtype=float), np.asarray(after, dtype=float)
+    labels, ends = aligned(before=before, after=after)
+    if not isinstance(ends["before"], pd.Series):
+        labels = None
+    start, end = (as_numbers(value, name) for name, value in ends.items())
     if start.ndim != 1 or start.shape != end.shape or not np.isfinite([start, end]).all():
         raise ValueError("before and after must be vectors of finite numbers, of one length.")
 

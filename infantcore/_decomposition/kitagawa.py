@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._decomposition.labels import require_same_levels
+from infantcore._arguments import all_labels, as_numbers, labelled
 from infantcore._types import Floats
 
 _ENDS = ("before", "after")
@@ -53,7 +53,7 @@ def kitagawa(
     0   0.0          0.5    0.5
     1  -1.5         -2.0   -3.5
     """
-    groups, (w0, r0, w1, r1) = _aligned(
+    groups, (w0, r0, w1, r1) = _by_group(
         {
             "weights_before": weights_before,
             "rates_before": rates_before,
@@ -78,15 +78,14 @@ def contributions(w0: Floats, r0: Floats, w1: Floats, r1: Floats) -> tuple[Float
     return (w0 + w1) / 2 * (r1 - r0), (r0 + r1) / 2 * (w1 - w0)
 
 
-def _aligned(given: dict[str, ArrayLike]) -> tuple[pd.Index, list[Floats]]:
+def _by_group(given: dict[str, ArrayLike]) -> tuple[pd.Index, list[Floats]]:
     """Return the groups, in the order first met, and each argument's values in that order."""
-    series = {name: value for name, value in given.items() if isinstance(value, pd.Series)}
-    groups = next((value.index for value in series.values()), None)
-    require_same_levels(*(value.index for value in series.values()))
+    series = labelled(given)
+    groups = all_labels(series) if series else None
+    given = given | series
     if groups is not None and not all(value.index.equals(groups) for value in series.values()):
         if any(np.ndim(value) for name, value in given.items() if name not in series):
             raise ValueError("The Series differ in their labels or order, so label the arrays too.")
-        groups = _all_labels(series)
         given = given | {name: value.reindex(groups) for name, value in series.items()}
         for end in _ENDS:
             pair = [series[name] for name in series if name.endswith(end)]
@@ -103,21 +102,8 @@ def _aligned(given: dict[str, ArrayLike]) -> tuple[pd.Index, list[Floats]]:
     return groups, [np.broadcast_to(array, len(groups)) for array in arrays]
 
 
-def _all_labels(series: dict[str, pd.Series]) -> pd.Index:
-    first, *others = (value.index for value in series.values())
-    for name, value in series.items():
-        if not value.index.is_unique:
-            raise ValueError(f"{name} repeats a label. Give each group one value.")
-    return first.append(others).unique()
-
-
 def _floats(name: str, value: ArrayLike) -> Floats:
-    try:
-        if isinstance(value, pd.Series):
-            value = value.to_numpy(dtype=float, na_value=np.nan)
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a number, or an array or Series of numbers.") from None
+    array = as_numbers(value, name)
     if array.ndim > 1:
         raise ValueError(f"{name} has {array.ndim} dimensions. Give one value for each group.")
     return array

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._arguments import at_ages
-from infantcore._decomposition.labels import require_same_levels
+from infantcore._arguments import Unit, aligned, all_labels, as_numbers, at_ages, labelled
+from infantcore._tables import unit_of
 from infantcore._types import Floats
 
 
@@ -36,8 +36,8 @@ def mixture_hazard(laws: Laws, weights: ArrayLike, ages: ArrayLike) -> Any:
     laws
         Each group's law or fit: anything with ``hazard`` and ``cumulative_hazard``.
     weights
-        Each group's births, or its share of them. A Series is matched by label to laws that
-        come as a Series or a mapping.
+        Each group's births, or its share of them. A Series or a mapping is matched by label to
+        laws that come as one too.
     ages
         Exact ages, zero or more.
 
@@ -52,7 +52,7 @@ def mixture_hazard(laws: Laws, weights: ArrayLike, ages: ArrayLike) -> Any:
     [0.55, 0.1]
     """
     groups, shares = at_birth(laws, weights)
-    return at_ages(lambda x: survivors(groups, shares, x).hazard, ages)
+    return at_ages(lambda x: survivors(groups, shares, x).hazard, ages, unit(groups))
 
 
 class Survivors(NamedTuple):
@@ -87,16 +87,17 @@ def survivors(laws: Sequence[Curve], shares: Floats, x: ArrayLike) -> Survivors:
 
 def at_birth(laws: Any, weights: Any) -> tuple[list[Curve], Floats]:
     """Return the groups with any births, and their shares."""
-    require_same_levels(*(each.index for each in (laws, weights) if isinstance(each, pd.Series)))
-    if isinstance(laws, Mapping | pd.Series):
-        labels, laws = list(laws.keys()), [law for _, law in laws.items()]
-        if isinstance(weights, pd.Series):
-            weights = _in_order(weights, labels)
+    series = labelled({"laws": laws, "weights": weights})
+    if "laws" in series and hasattr(laws, "params") and isinstance(laws, Mapping):
+        series["laws"].index.names = laws.params.index.names
+    if len(series) == 2:
+        series = _paired(**series)
+    laws, weights = series.get("laws", laws), series.get("weights", weights)
     laws = list(laws) if isinstance(laws, Iterable) else []
     methods = ("hazard", "cumulative_hazard")
     if not laws or not all(hasattr(law, method) for law in laws for method in methods):
         raise ValueError("laws must hold a law or fit for each group, as a multilevel fit's .laws.")
-    births = np.asarray(weights, dtype=float)
+    births = as_numbers(weights, "weights")
     if births.shape != (len(laws),):
         raise ValueError(f"Give one weight for each of the {len(laws)} laws, not {births.size}.")
     if not (np.isfinite(births) & (births >= 0)).all() or not births.any():
@@ -104,16 +105,19 @@ def at_birth(laws: Any, weights: Any) -> tuple[list[Curve], Floats]:
     return [laws[k] for k in np.flatnonzero(births)], births[births > 0] / births.sum()
 
 
-def _in_order(weights: pd.Series, labels: list[Any]) -> ArrayLike:
-    if list(weights.index) == labels:
-        return weights.to_numpy()
-    if not weights.index.is_unique:
-        raise ValueError("The weights repeat a label. Give each group one weight.")
-    order = weights.index.get_indexer(pd.Index(labels))
-    if (order < 0).any():
-        raise ValueError(
-            f"No weight has the label {labels[order.argmin()]!r}. Label it as its law."
-        )
-    if weights[~np.isin(np.arange(len(weights)), order)].any():
+def _paired(laws: pd.Series, weights: pd.Series) -> dict[str, pd.Series]:
+    """Match weights to laws. A group without births needs no law."""
+    all_labels({"laws": laws, "weights": weights})
+    if unweighted := laws.index[~laws.index.isin(weights.index)].tolist():
+        raise ValueError(f"No weight has the label {unweighted[0]!r}. Label it as its law.")
+    has_law = weights.index.isin(laws.index)
+    if as_numbers(weights, "weights")[~has_law].any():
         raise ValueError("Some weights have no law with their label. Add the law or drop them.")
-    return weights.to_numpy()[order]
+    return aligned(laws=laws, weights=weights[has_law])[1]
+
+
+def unit(laws: Sequence[Any]) -> Unit:
+    """Return the unit in which these laws or fits read timedeltas."""
+    tables = [law.table for law in laws if hasattr(law, "table") and not hasattr(law, "_unit")]
+    units = {getattr(law, "_unit", "days") for law in laws} | set(map(unit_of, tables))
+    return "weeks" if "weeks" in units else "days"

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._decomposition.mixture import Curve, Laws, Survivors, at_birth, survivors
+from infantcore._arguments import as_ages
+from infantcore._decomposition.mixture import Curve, Laws, Survivors, at_birth, survivors, unit
 from infantcore._types import Floats
 
 # Third-order differences. They look forward, as nothing precedes birth and intervals are closed
@@ -55,7 +56,7 @@ def vaupel_zhang(laws: Laws, weights: ArrayLike, ages: ArrayLike) -> pd.DataFram
     {'slope': -0.16, 'mean_slope': 0.0, 'variance': 0.16}
     """
     groups, shares = at_birth(laws, weights)
-    x = np.atleast_1d(np.asarray(ages, dtype=float))
+    x = np.atleast_1d(as_ages(ages, unit(groups)))
     if x.ndim > 1 or not x.size or not (np.isfinite(x) & (x >= 0)).all():
         raise ValueError("ages must be a list of finite ages, zero or more.")
     now = survivors(groups, shares, x)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from infantcore._tables import SLACK, checked, refuse_rows, stratum_codes, stratum_columns
+from infantcore._tables import MEASURES, SLACK, checked, refuse_rows, stratum_codes, stratum_columns
 from infantcore._types import Floats
 from infantcore.errors import TableError
 
@@ -43,7 +43,7 @@ def risks(table: pd.DataFrame, by: str | Sequence[str] | None) -> Risks:
     """Pool a table to the strata in ``by``, leaving out ages at which nobody is exposed."""
     table = checked(table)
     columns = stratum_columns(table, by)
-    if measures := [name for name in columns if name not in stratum_columns(table)]:
+    if measures := [name for name in columns if name in MEASURES]:
         raise TableError(f"{measures[0]!r} is a measure. Give by= columns that name strata.")
     stratum = stratum_codes(table, columns)
     labels = table[columns].iloc[np.unique(stratum, return_index=True)[1]]

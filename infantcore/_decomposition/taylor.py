@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
+
+from infantcore._arguments import aligned, as_numbers
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ def taylor_law(mean: ArrayLike, variance: ArrayLike) -> TaylorLaw:
     Parameters
     ----------
     mean, variance
-        Positive numbers in pairs, such as two columns of :func:`risk_moments`.
+        Positive numbers in pairs, such as two columns of :func:`risk_moments`. Two Series
+        are matched by label.
 
     Returns
     -------
@@ -39,10 +41,8 @@ def taylor_law(mean: ArrayLike, variance: ArrayLike) -> TaylorLaw:
     >>> round(ic.taylor_law([1, 2, 4], [3, 12, 48]).slope, 6)
     2.0
     """
-    labelled = isinstance(mean, pd.Series) and isinstance(variance, pd.Series)
-    if labelled and not mean.index.equals(variance.index):  # type: ignore[union-attr]
-        raise ValueError("mean and variance must have the same labels, in the same order.")
-    means, variances = np.asarray(mean, dtype=float), np.asarray(variance, dtype=float)
+    _, pairs = aligned(mean=mean, variance=variance)
+    means, variances = (as_numbers(value, name) for name, value in pairs.items())
     if means.ndim != 1 or means.shape != variances.shape:
         raise ValueError("Give a list of means and one variance for each.")
     if not all((np.isfinite(values) & (values > 0)).all() for values in (means, variances)):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from infantcore._arguments import as_ages, as_numbers
 from infantcore._laws.definitions import LEVEL, OFFSET, find
 from infantcore._laws.integrals import numerical_integral
 from infantcore._types import Floats
@@ -48,9 +49,27 @@ def parametric(name: str, given: Mapping[str, Any]) -> Curves:
     )
 
 
+def in_order(given: dict[str, Any]) -> dict[str, Any]:
+    """Return breaks in days, and match a Series of rates to them if its labels allow.
+
+    Rates may be labelled by age, as a law's ``params`` are, or as a Series of breaks is.
+    """
+    if "breaks" not in given or "rates" not in given:
+        return given
+    breaks, rates = given["breaks"], given["rates"]
+    edges = np.atleast_1d(as_ages(breaks, name="breaks"))
+    if isinstance(rates, pd.Series) and edges.shape == (len(rates) + 1,):
+        for labels in (edges, breaks.index if isinstance(breaks, pd.Series) else edges):
+            if set(labels[:-1]) == set(rates.index) and rates.index.is_unique:
+                rates = rates.loc[labels[:-1]]
+                break
+    plain = np.asarray(breaks).dtype.kind in "iuf"
+    return given | {"breaks": breaks if plain else edges, "rates": rates}
+
+
 def piecewise(name: str, given: Mapping[str, Any]) -> Curves:
     _require(name, ["breaks", "rates"], given)
-    breaks, rates = (np.array(given[key], dtype=float, ndmin=1) for key in ("breaks", "rates"))
+    breaks, rates = (np.array(as_numbers(given[key], key), ndmin=1) for key in ("breaks", "rates"))
     if breaks.ndim > 1 or rates.shape != (breaks.size - 1,) or rates.size == 0:
         raise ValueError(f"Give one more break than rates, not {breaks.size} and {rates.size}.")
     if not (breaks[0] >= 0 and (np.diff(breaks) > 0).all()):

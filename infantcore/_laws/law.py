@@ -1,13 +1,14 @@
 """A law of mortality with values for its parameters."""
 
+from copy import copy
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._arguments import at_ages, count
+from infantcore._arguments import Unit, as_age, at_ages, count
 from infantcore._laws import curves
 from infantcore._laws.definitions import PIECEWISE
 from infantcore._laws.integrals import EDGES
@@ -41,6 +42,7 @@ class Law:
         One of the names above.
     **params
         A value for each of the law's parameters, in the unit of age that ``x`` will have.
+        Timedeltas are read as days, or as weeks by a law that was fitted to a table in weeks.
 
     References
     ----------
@@ -53,13 +55,16 @@ class Law:
     0.9802
     """
 
-    __slots__ = ("_curves", "_given", "_name")
+    __slots__ = ("_curves", "_given", "_name", "_unit")
 
     def __init__(self, name: str, **params: Any) -> None:
         build = curves.piecewise if name == PIECEWISE else curves.parametric
+        if name == PIECEWISE:
+            params = curves.in_order(params)
         with np.errstate(all="ignore"):
             self._curves = build(name, params)
         self._name = name
+        self._unit: Unit = "days"
         self._given = {key: np.asarray(value).tolist() for key, value in params.items()}
 
     @property
@@ -79,15 +84,15 @@ class Law:
 
     def hazard(self, x: ArrayLike) -> Any:
         """Return the risk of death per unit of time at ages ``x``."""
-        return at_ages(self._curves.hazard, x)
+        return at_ages(self._curves.hazard, x, self._unit)
 
     def cumulative_hazard(self, x: ArrayLike) -> Any:
         """Return the hazard integrated from birth to ages ``x``."""
-        return at_ages(self._curves.cumulative_hazard, x)
+        return at_ages(self._curves.cumulative_hazard, x, self._unit)
 
     def survival(self, x: ArrayLike) -> Any:
         """Return the probability of living from birth to ages ``x``."""
-        return at_ages(lambda ages: np.exp(-self._curves.cumulative_hazard(ages)), x)
+        return at_ages(lambda ages: np.exp(-self._curves.cumulative_hazard(ages)), x, self._unit)
 
     def density(self, x: ArrayLike) -> Any:
         """Return the density of the age at death, hazard times survival, at ages ``x``."""
@@ -96,7 +101,7 @@ class Law:
             alive = self.survival(ages)
             return np.where(alive > 0, alive * self.hazard(ages), 0.0)
 
-        return at_ages(product, x)
+        return at_ages(product, x, self._unit)
 
     def lifetimes(self, n: int, seed: Seed = None, horizon: float = np.inf) -> Floats:
         """Draw ``n`` random ages at death, with ``inf`` for those who outlive ``horizon``.
@@ -106,6 +111,7 @@ class Law:
         """
         from scipy.optimize.elementwise import find_root
 
+        horizon = as_age(horizon, self._unit, "horizon")
         if not horizon > 0:
             raise ValueError(f"horizon must be a positive age, not {horizon!r}.")
         thresholds = np.random.default_rng(seed).standard_exponential(count(n))
@@ -122,9 +128,15 @@ class Law:
         ).x
         return ages
 
+    def _in(self, unit: Unit) -> Self:
+        """Return the same law, reading timedeltas in ``unit``."""
+        law = copy(self)
+        law._unit = unit
+        return law
+
     def __repr__(self) -> str:
         values = ", ".join(f"{key}={value!r}" for key, value in self._given.items())
         return f"Law({self._name!r}, {values})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Law, self._name, **self._given), ()
+        return partial(Law, self._name, **self._given), (), (None, {"_unit": self._unit})

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from infantcore._tables import numbers, refuse_rows, require_columns
+from infantcore._arguments import Unit
+from infantcore._tables import holds_times, numbers, refuse_rows, require_columns
 from infantcore._types import Floats
 from infantcore.errors import TableError
 
@@ -27,7 +28,8 @@ class Deliveries(NamedTuple):
 
 def read(table: pd.DataFrame) -> Deliveries:
     require_columns(table, COLUMNS)
-    gestation, age_at_death = _completed(table, "gestation"), _completed(table, "age_at_death")
+    gestation = _completed(table, "gestation", "weeks")
+    age_at_death = _completed(table, "age_at_death", "days")
     refuse_rows(
         table,
         gestation > _LONGEST_GESTATION,
@@ -56,12 +58,15 @@ def calendar_year(days: np.ndarray) -> np.ndarray:
     return (span.astype("datetime64[Y]").astype(np.int32) + 1970)[serial - serial.min()]
 
 
-def _completed(table: pd.DataFrame, name: str) -> Floats:
-    """Return a column of completed weeks or days, which may have gaps."""
+def _completed(table: pd.DataFrame, name: str, unit: Unit) -> Floats:
+    """Return a column of completed weeks or days, which may have gaps. Timedeltas round down."""
     known = table[name].notna().to_numpy()
     values = np.full(len(table), np.nan)
     if known.any():
-        values[known] = numbers(table[[name]] if known.all() else table.loc[known, [name]], name)
+        rows = table[[name]] if known.all() else table.loc[known, [name]]
+        values[known] = numbers(rows, name, unit=unit)
+        if holds_times(rows[name]):
+            return np.floor(values)
     refuse_rows(table, values > np.floor(values), f"{name!r} is not whole", "Round it down.")
     return values
 

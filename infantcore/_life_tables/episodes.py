@@ -41,8 +41,9 @@ def delivery_episodes(
     deliveries
         One row each: ``date`` of delivery, ``gestation`` in completed weeks, ``outcome``
         ("live birth" or "fetal death") and an infant's ``age_at_death`` in completed days,
-        missing for survivors. If deaths are recorded only to the first birthday, births in
-        week 24 count as surviving the last few days to week 77.
+        missing for survivors. Either may be a timedelta, which is rounded down. If deaths are
+        recorded only to the first birthday, births in week 24 count as surviving the last few
+        days to week 77.
     seed
         Seeds the placing. Pass one ``numpy.random.Generator`` to successive chunks to get
         the episodes of the whole.

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from infantcore._tables import (
+    check_exposure,
     checked,
+    is_transition,
     numbers,
     refuse_gaps,
     require_columns,
@@ -69,17 +71,23 @@ def combine_states(table: pd.DataFrame, *, cause: str | None = None) -> pd.DataF
 def _flows(table: pd.DataFrame, strata: list[str]) -> pd.DataFrame:
     """Sort each row's exits into deaths, moves between living states, and censoring."""
     living = {f"to_{state}" for state in table["origin"].unique()}
-    exits = [name for name in table if str(name).startswith("to_") and name != "to_dead"]
+    exits = [name for name in table if is_transition(table, name) and name != "to_dead"]
     counts = {name: numbers(table, name) for name in ("width", *_COUNTS, *exits)}
     moves = sum(counts[name] for name in exits if name in living)
-    return table[strata].assign(
-        age=numbers(table, "age", signed=True),
-        width=counts["width"],
-        deaths=numbers(table, "to_dead"),
-        exposure=counts["exposure"],
-        at_risk=counts["at_risk"],
-        censored=sum((counts[name] for name in exits if name not in living), np.zeros(len(table))),
-        entries=counts["entries"] - moves,
+    return (
+        table[strata]
+        .assign(
+            age=numbers(table, "age", signed=True),
+            width=counts["width"],
+            deaths=numbers(table, "to_dead"),
+            exposure=counts["exposure"],
+            at_risk=counts["at_risk"],
+            censored=sum(
+                (counts[name] for name in exits if name not in living), np.zeros(len(table))
+            ),
+            entries=counts["entries"] - moves,
+        )
+        .reset_index(drop=True)
     )
 
 
@@ -106,6 +114,7 @@ def _follow(rows: pd.DataFrame, strata: list[str]) -> pd.DataFrame:
     gone = (rows["deaths"] + rows["censored"]).groupby(codes).transform("sum")
     rows["censored"] += (size - gone).clip(lower=0) * last
     rows["at_risk"] = (rows["deaths"] + rows["censored"])[::-1].groupby(codes[::-1]).cumsum()
+    check_exposure(rows.drop(columns="entries"), codes)
     return rows
 
 

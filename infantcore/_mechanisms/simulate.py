@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._arguments import count
+from infantcore._arguments import as_age, count
+from infantcore._decomposition.mixture import unit
 from infantcore._laws import Law
 from infantcore._mechanisms.tempered_stable import draw_frailties, inverse_laplace_exponent
 from infantcore._types import Seed
@@ -62,6 +63,7 @@ def simulate_shocks(
     >>> list(births.columns)
     ['exit', 'event', 'shocks_survived']
     """
+    horizon = as_age(horizon, unit([rate]), "horizon")
     n, ages = count(n), _age_grid(horizon)
     rule = lethality or vitality
     if rule is None or (lethality and vitality) or not callable(rule):
@@ -133,6 +135,7 @@ def simulate_frailty(
     >>> bool(births.query("event").frailty.median() > births.frailty.median())
     True
     """
+    horizon = as_age(horizon, unit([law]), "horizon")
     n, ages = count(n), _age_grid(horizon)
     if law.name != "hougaard-gompertz":
         raise ValueError(f"law must be a hougaard-gompertz law. Pass a {law.name} law as mimic.")

@@ -23,7 +23,8 @@ def is_in_weeks(table: pd.DataFrame) -> bool:
 
 def unit_of(table: pd.DataFrame) -> Unit:
     """Return the unit to which timedeltas are converted, in this table and beside it."""
-    return "weeks" if is_in_weeks(table) else "days"
+    named = str(table["age_unit"].iloc[0]) if "age_unit" in table and len(table) else "days"
+    return "weeks" if named.startswith("week") else "days"
 
 
 def require_columns(table: pd.DataFrame, names: Sequence[str]) -> None:
@@ -59,7 +60,7 @@ def numbers(
         if (values.min() > -np.inf if signed else values.min() >= 0) and values.max() < np.inf:
             return values
     refuse_rows(table, column.isna().to_numpy(), f"{name!r} is missing", "Fill it in or drop it.")
-    if not _holds_times(column):
+    if not holds_times(column):
         values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     elif unit or name in _TIMES:
         values = as_ages(column, unit or unit_of(table), repr(name))
@@ -72,7 +73,7 @@ def numbers(
     return values
 
 
-def _holds_times(column: pd.Series) -> bool:
+def holds_times(column: pd.Series) -> bool:
     if column.dtype.kind != "O":
         return column.dtype.kind in "mM"
     values = np.asarray(column)

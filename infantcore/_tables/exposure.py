@@ -6,7 +6,8 @@ Those who stay through an interval live its whole width, and nobody lives more o
 import numpy as np
 import pandas as pd
 
-from infantcore._arguments import warn
+from infantcore._arguments import Unit, as_ages, warn
+from infantcore._tables.columns import unit_of
 from infantcore._types import Floats
 from infantcore.errors import TableError
 
@@ -25,21 +26,25 @@ _UNITS = {
 }
 
 
-def check_exposure(table: pd.DataFrame, codes: np.ndarray) -> None:
+def check_exposure(
+    table: pd.DataFrame, codes: np.ndarray | None = None, unit: Unit | None = None
+) -> None:
     """Refuse exposure in another unit than the ages, and warn of any other that is far off.
 
-    ``table`` is sorted by age within the strata that ``codes`` number. Without ``at_risk``
-    there is nothing to compare.
+    ``table`` is sorted by age within the strata that ``codes`` number, by default one.
+    Without ``at_risk`` there is nothing to compare.
     """
     if "at_risk" not in table or "exposure" not in table:
         return
-    at_risk, width = _counts(table, "at_risk"), _counts(table, "width")
-    present = _counts(table, "exposure") / width
+    unit = unit or unit_of(table)
+    width, exposure = (as_ages(table[name], unit, repr(name)) for name in ("width", "exposure"))
+    at_risk, present = _counts(table, "at_risk"), exposure / width
     if ((present <= _LEEWAY * at_risk) & (at_risk <= _LEEWAY * present)).all():
         return
     entries, leaving = _counts(table, "entries"), _counts(table, "exits")
     if "exits" not in table:
         leaving = _counts(table, "deaths") + _counts(table, "censored")
+    codes = np.zeros(len(table), dtype=np.intp) if codes is None else codes
     last = np.diff(codes, append=-1) != 0
     # The next row shows the entries and the censoring that have no column.
     unlisted = np.where(last, 0, np.roll(at_risk, -1) - (at_risk + entries - leaving))
@@ -47,6 +52,14 @@ def check_exposure(table: pd.DataFrame, codes: np.ndarray) -> None:
     most = at_risk + entries + np.maximum(unlisted, 0)
     rounding = 1e-6 * most
     low, high = least > _LEEWAY * present + rounding, (present > _LEEWAY * most) & (most > 0)
+
+    def comparison(faulty: np.ndarray) -> str:
+        i = faulty.argmax()
+        return (
+            f"Row {table.index[i]}: 'exposure' is {exposure[i]:.6g}, but in the unit of 'width' "
+            f"those at risk lived between {max(least[i], 0) * width[i]:.6g} and "
+            f"{most[i] * width[i]:.6g}."
+        )
 
     for off, telling in ((low, least > rounding), (high, most > 0)):
         # A wrong unit shows in every row of a population.
@@ -58,7 +71,7 @@ def check_exposure(table: pd.DataFrame, codes: np.ndarray) -> None:
                 most[rows].sum() / present[rows].sum(),
             )
             factor, units = _likely(*factors)
-            message = _comparison(table, faulty, least * width, most * width) + (
+            message = comparison(faulty) + (
                 f" Multiply it by about {factor:.4g}"
                 if factor > 1
                 else f" Divide it by about {1 / factor:.4g}"
@@ -73,7 +86,7 @@ def check_exposure(table: pd.DataFrame, codes: np.ndarray) -> None:
     high &= ~last | ("entries" in table)
     if (faulty := low | high).any():
         advice = "Check its unit, and give any late 'entries' and 'censored'."
-        warn(f"{_comparison(table, faulty, least * width, most * width)} {advice}")
+        warn(f"{comparison(faulty)} {advice}")
 
 
 def _counts(table: pd.DataFrame, name: str) -> Floats:
@@ -91,11 +104,3 @@ def _likely(smallest: float, largest: float) -> tuple[float, str]:
             if smallest / 1.05 <= factor <= largest * 1.05 and 1 / 1.5 < factor / middle < 1.5:
                 found.append((factor, f": it looks like person-{used} beside ages in {wanted}"))
     return min(found, key=lambda each: abs(each[0] - middle), default=(middle, ""))
-
-
-def _comparison(table: pd.DataFrame, faulty: np.ndarray, least: Floats, most: Floats) -> str:
-    row = faulty.argmax()
-    return (
-        f"Row {table.index[row]}: 'exposure' is {table['exposure'].iloc[row]:.6g}, but those at "
-        f"risk lived between {max(least[row], 0):.6g} and {most[row]:.6g} in the unit of 'width'."
-    )

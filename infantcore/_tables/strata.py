@@ -86,8 +86,8 @@ def _has_widths(table: pd.DataFrame) -> bool:
 
 def _overlap(codes: np.ndarray, age: np.ndarray, width: np.ndarray) -> bool:
     order = np.lexsort((age, codes))
-    # Half the widths, so that rounded ages are not taken for several populations.
-    clash = overlapping(age[order], width[order] / 2)[1:] | (np.diff(age[order]) == 0)
+    # Shortened, so that rounded ages are not taken for several populations.
+    clash = overlapping(age[order], 0.9 * width[order])[1:] | (np.diff(age[order]) == 0)
     return bool((clash & (np.diff(codes[order]) == 0)).any())
 
 
@@ -96,7 +96,7 @@ def is_transition(table: pd.DataFrame, name: Hashable) -> bool:
     if not str(name).startswith("to_"):
         return False
     column = table[name]
-    return column.empty or bool(pd.to_numeric(column, errors="coerce").notna().any())
+    return column.dtype.kind in "iuf" or bool(pd.to_numeric(column, errors="coerce").notna().any())
 
 
 def stratum_codes(table: pd.DataFrame, strata: Sequence[str]) -> np.ndarray:

@@ -84,7 +84,9 @@ def strata(
     labels = fits.params.index.to_frame()
     where = where or {}
     if unknown := {row, column, hue, *where} - set(labels):
-        raise ValueError(f"No stratum is called {min(unknown)!r}. Choose from {list(labels)}.")
+        raise ValueError(
+            f"No stratum is called {min(unknown, key=str)!r}. Choose from {list(labels)}."
+        )
     for name, value in where.items():
         labels = labels[labels[name] == value]
     if labels.empty or labels.duplicated([row, column, hue]).any():
@@ -131,7 +133,8 @@ def intervals(
         The strata that set a dot's row, its colour, and whether it is open (the first value) or
         filled. Each kind of dot has a label, for `matplotlib.figure.Figure.legend`.
     """
-    estimates = table.reset_index()
+    estimates = table.reset_index(allow_duplicates=True)
+    estimates = estimates.loc[:, ~estimates.columns.duplicated(keep="last")]
     require_columns(estimates, ["estimate", "lower", "upper", row, hue, fill])
     ax = axes_for(ax, [table])
     rows, hues, fills = (list(estimates[name].unique()) for name in (row, hue, fill))

@@ -5,6 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
 from infantcore import BirthHumpFit
+from infantcore._arguments import as_ages
+from infantcore._tables import check_exposure
 from infantcore.plots._rates import label_line
 from infantcore.plots._theme import GREY, INK, axes_for
 
@@ -34,12 +36,13 @@ def birth_hump(
     if not isinstance(fit, BirthHumpFit):
         raise ValueError("Give one result of fit_birth_hump, or one cause of fit_cause_humps.")
     table = fit.table
+    check_exposure(table, unit="weeks")
     ax = axes_for(ax, [table])
-    rows = table.query("deaths > 0")
+    rows = table[table["deaths"] > 0]
     if "exposure" in rows:
-        rate = rows["deaths"] / rows["exposure"]
+        rate = rows["deaths"] / as_ages(rows["exposure"], "weeks", "'exposure'")
     else:
-        rows = rows.query("deaths < at_risk")
+        rows = rows[rows["deaths"] < rows["at_risk"]]
         rate = -np.log1p(-rows["deaths"] / rows["at_risk"]) / rows["width"]
     middle = _FIRST_WEEK + rows["age"] + rows["width"] / 2
     ax.scatter(middle, _PER * rate, s=12, fc="none", ec=color or GREY, linewidths=0.7)

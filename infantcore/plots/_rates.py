@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 
+from infantcore._arguments import as_numbers
 from infantcore._tables import WEEKS_SINCE_24, checked, is_in_weeks, require_one_population
 from infantcore.errors import TableError
 from infantcore.plots._theme import GREY, INK, SMALL, axes_for
@@ -55,7 +56,8 @@ def rates(
         raise ValueError(f"at must be 'start' or 'interval', not {at!r}.")
     if log_age and at == "start":
         raise ValueError("A log axis has no age zero. Use at='interval' with log_age.")
-    rows = _one_population(table).query("deaths > 0")
+    rows = _one_population(table)
+    rows = rows[rows["deaths"] > 0]
     ax = axes_for(ax, [table])
     ax.scatter(
         rows["age"] + (rows["width"] / 2 if at == "interval" else 0),
@@ -88,7 +90,8 @@ def trajectory(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         raise TableError("The first interval has no deaths to compare with. Widen it.")
     ax = rates(rows, ax, color="C0", largest=900)
     ax.margins(x=0.08, y=0.1)
-    for row, height in zip(rows.query("age + width < 1.001").itertuples(), rate, strict=False):
+    first_day = rows.loc[rows["age"] + rows["width"] < 1.001, ["age", "width", "deaths"]]
+    for row, height in zip(first_day.itertuples(), rate, strict=False):
         ax.annotate(
             f"{_hours(row.age, row.width)}\n{row.deaths:,.0f} deaths",
             (row.age, height),
@@ -140,6 +143,7 @@ def label_line(line: Line2D, text: str, x: float, offset: tuple = (4, 4), **styl
         "va": ("center", "bottom", "top")[up],
         **style,
     }
+    x = float(as_numbers(x, "x"))
     anchor = (x, float(np.interp(x, points[:, 0], points[:, 1])))
     ax.annotate(text, anchor, xytext=offset, textcoords="offset points", **style)
     return ax

@@ -35,7 +35,7 @@ def test_every_completed_day_counts_and_weights_repeat():
         ([], {}, "no deaths"),
         ([1.5], {"completed_days": True}, "whole numbers"),
         ([1, 2], {"weights": [1, -1]}, "weights is -1"),
-        (pd.to_timedelta([1], unit="D"), {}, "must be a number"),
+        (pd.to_datetime(["2020-01-02"]), {}, "these are dates"),
     ],
 )
 def test_refuses_bad_ages(ages, options, message):

@@ -105,7 +105,7 @@ def test_a_negative_part_is_kept():
         (exact([0, 28, 180]), "end of the first year"),
         (exact([7, 28, 365]), "start at birth"),
         (exact(BREAKS).iloc[:0], "start at birth"),
-        (exact(BREAKS).drop(index=3), "where the one before ends"),
+        (exact(BREAKS).drop(index=3), "a gap comes before"),
         (exact(BREAKS).drop(columns="at_risk"), "life_table"),
         (pd.concat([exact(BREAKS)] * 2), "one population"),
         (exact(BREAKS).assign(at_risk=10), "survives"),

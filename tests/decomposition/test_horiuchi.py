@@ -64,7 +64,7 @@ def test_series_are_matched_by_label():
     [
         ((np.sum, [1, 2], [1]), "one length"),
         ((np.sum, [1, np.nan], [1, 2]), "finite numbers"),
-        ((np.sum, pd.Series({"a": 1}), pd.Series({"b": 1})), "same parameters"),
+        ((np.sum, pd.Series({"a": 1}), pd.Series({"b": 1})), "same labels"),
         ((np.abs, [1, 2], [3, 4]), "one finite number"),
         ((np.sum, [1], [2], 0), "steps must be"),
     ],

@@ -118,7 +118,7 @@ TABLE = two_groups([0, 1, 2, 2], [10, 10, 5, 5])
         (lambda: ic.taylor_law([1, 2], [1, 0]), "above zero"),
         (lambda: ic.taylor_law([1, 1], [1, 2]), "two different"),
         (lambda: ic.taylor_law([1, 2], [1]), "one variance for each"),
-        (lambda: ic.taylor_law(pd.Series([1, 2]), pd.Series([1, 2])[::-1]), "same labels"),
+        (lambda: ic.taylor_law(pd.Series([1, 2]), pd.Series([1, 2], [1, 2])), "same labels"),
     ],
 )
 def test_bad_input_is_named(call, message):
