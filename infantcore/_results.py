@@ -67,6 +67,11 @@ def source_note(table: pd.DataFrame) -> list[str]:
     return ["Fitted to a simulated stand-in, not to real data."] if simulated else []
 
 
+def check_at(at: str) -> None:
+    if at not in ("start", "interval"):
+        raise ValueError(f'at must be "start" or "interval", not {at!r}.')
+
+
 def warn_of_integral(at: str) -> None:
     """Warn if the curve was fitted at interval starts, naming the call from outside the package."""
     if at != "start":

@@ -1,7 +1,5 @@
-"""The Hougaard-Gompertz frailty model: its priors, its likelihood and its fit."""
+"""The fit of the Hougaard-Gompertz frailty model."""
 
-import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,28 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import expit
+from scipy.special import expit, kl_div
 
 from infantcore import _tables
-from infantcore._bayes.laplace import LogDensity
+from infantcore._bayes.frailty_model import PRIOR_MEAN, SCALE, Model
 from infantcore._bayes.posterior import Posterior
 from infantcore._bayes.sampling import sample
 from infantcore._laws import Law
-from infantcore._laws.definitions import LAWS
+from infantcore._results import AT_START, check_at, misfit_note, rival_note, warn_of_integral
 from infantcore._types import Floats, Seed
 from infantcore.errors import NotEstimableError, NotIdentifiedError
 
-_LAW = "hougaard-gompertz"
 _NAMES = ("a", "b", "theta", "alpha")
-# Of log a, b, log theta and logit alpha. Each prior is normal, with standard deviation 1.
-_PRIOR_MEAN = np.array([-8.0, 0.03, -6.0, 0.5])
-_STARTS = np.array([_PRIOR_MEAN, [-8.0, 0.0, -6.0, 0.5], [-5.0, 0.0, -9.0, -1.0]])
-_SCALE = [1.0, 0.01, 1.0, 1.0]
-_AT_START = (
-    "The hazard is matched to each interval's rate at its start, so its integral can be far "
-    "from the observed mortality."
-)
-_INTEGRAL = f"{_AT_START} Use .law to integrate it all the same."
+# A direction in which the posterior keeps this share of the prior's variance is a ridge.
+_RIDGE = 0.5
+# An estimate this many standard deviations from its prior mean is at odds with the prior.
+_FAR = 5.0
 
 
 def _natural(points: Floats) -> Floats:
@@ -38,37 +30,26 @@ def _natural(points: Floats) -> Floats:
     return np.array([np.exp(log_a), b, np.exp(log_theta), expit(logit_alpha)]).T
 
 
-def _law_arguments(a: Any, b: Any, theta: Any, alpha: Any) -> Sequence[Any]:
-    """Return the same curve as the law writes it: log a, b, c and p."""
-    c, p = theta / a, 1 - alpha
-    return np.log(a) + p * np.log(c), b, c, p
-
-
-def _log_posterior(table: pd.DataFrame) -> LogDensity:
-    age, deaths, exposure = (table[name].to_numpy() for name in ("age", "deaths", "exposure"))
-    # Measured from a perfect fit, the sum stays small, and its differences keep their digits.
-    log_observed = np.log(np.where(deaths > 0, deaths, exposure) / exposure)
-
-    def log_posterior(points: Floats) -> Floats:
-        log_rate = LAWS[_LAW].log_hazard(age, *_law_arguments(*_natural(points).T[..., None]))
-        terms = deaths * (log_rate - log_observed + 1) - exposure * np.exp(log_rate)
-        return terms.sum(axis=1) - ((points - _PRIOR_MEAN) ** 2).sum(axis=1) / 2
-
-    return log_posterior
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class FrailtyFit(Posterior):
     """The posterior of the frailty model, as returned by :func:`fit_frailty`."""
+
+    #: How the hazard was matched to each interval's rate, ``"start"`` or ``"interval"``.
+    at: str = "start"
+    _rival: tuple[str, ...] = ()
 
     def _natural(self, points: Floats) -> Floats:
         return _natural(points)
 
     @cached_property
     def law(self) -> Law:
-        """The population's law at ``params``, in the parameters of :class:`Law`."""
-        log_a, b, c, p = _law_arguments(*self.params)
-        return Law(_LAW, a=np.exp(log_a), b=b, c=c, p=p)
+        """The population's law at ``params``, in the parameters of :class:`Law`.
+
+        It is a plain law, which integrates without a warning even if ``at="start"``.
+        """
+        a, b, theta, alpha = self.params
+        c, p = theta / a, 1 - alpha
+        return Law("hougaard-gompertz", a=np.exp(np.log(a) + p * np.log(c)), b=b, c=c, p=p)
 
     @cached_property
     def baseline(self) -> Law:
@@ -78,27 +59,64 @@ class FrailtyFit(Posterior):
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before relying on this fit."""
-        return (*super().notes, _AT_START)
+        notes = (*super().notes, *self._rival, *self._range_notes(), *self._misfit_note())
+        return (*notes, AT_START) if self.at == "start" else notes
 
     def hazard(self, x: ArrayLike) -> Any:
         """Return the population's hazard at ages ``x``."""
         return self.law.hazard(x)
 
     def cumulative_hazard(self, x: ArrayLike) -> Any:
-        """Return the hazard's integral from birth. Warns, as ``at="start"`` does."""
-        warnings.warn(_INTEGRAL, stacklevel=2)
+        """Return the hazard's integral from birth. Warns if ``at="start"``."""
+        warn_of_integral(self.at)
         return self.law.cumulative_hazard(x)
 
     def survival(self, x: ArrayLike) -> Any:
-        """Return the population's survival from birth. Warns, as ``at="start"`` does."""
-        warnings.warn(_INTEGRAL, stacklevel=2)
+        """Return the population's survival from birth. Warns if ``at="start"``."""
+        warn_of_integral(self.at)
         return self.law.survival(x)
 
+    def _range_notes(self) -> list[str]:
+        notes, params = [], self.params
+        variances, axes = np.linalg.eigh(np.cov(self._points.T))
+        if variances[-1] > _RIDGE:
+            loose = (axes[:, variances > _RIDGE] ** 2).sum(axis=1) > 0.2
+            notes.append(
+                f"These data hardly determine {' or '.join(params.index[loose])}: the likelihood "
+                "has a ridge, along which the priors set the estimate."
+            )
+        for name, z in zip(_NAMES, np.median(self._points, axis=0) - PRIOR_MEAN, strict=True):
+            if abs(z) > _FAR:
+                notes.append(
+                    f"{name} lies {abs(z):.0f} standard deviations from its prior's mean. It may "
+                    "be running off along a ridge, with only the prior to hold it back."
+                )
+        if params["b"] < 0:
+            notes.append(
+                "b is negative: in this fit each infant's own risk rises with age, and all of the "
+                "population's decline is put down to selection."
+            )
+        return notes
+
+    def _misfit_note(self) -> list[str]:
+        model = Model(self._table, self.at)
+        # At the medians, since those give the curve that the reader gets.
+        expected = model.exposure * np.exp(model.log_rates(np.median(self._points, axis=0)))
+        # A parameter that its prior sets uses up no degree of freedom.
+        free = (1 - np.linalg.eigvalsh(np.cov(self._points.T))).clip(0).sum()
+        return misfit_note(2 * kl_div(model.deaths, expected).sum(), len(expected) - free, expected)
+
+    @property
+    def _points(self) -> Floats:
+        return self._sample.chains.reshape(-1, len(_NAMES))
+
     def _heading(self) -> str:
-        return f"Hougaard-Gompertz frailty model: {self._size()}"
+        return f'Hougaard-Gompertz frailty model, at="{self.at}": {self._size()}'
 
 
-def fit_frailty(table: pd.DataFrame, *, seed: Seed = None, draws: int = 2000) -> FrailtyFit:
+def fit_frailty(
+    table: pd.DataFrame, *, seed: Seed = None, draws: int = 2000, at: str = "start"
+) -> FrailtyFit:
     """Fit a Gompertz hazard with Hougaard frailty, by Bayesian Poisson regression.
 
     An infant of frailty ``z`` has the hazard ``z a exp(-b x)``, and frailty averages 1 at birth,
@@ -106,13 +124,14 @@ def fit_frailty(table: pd.DataFrame, *, seed: Seed = None, draws: int = 2000) ->
 
         a exp(-b x) (1 + a (1 - exp(-b x)) / (b theta))^(alpha - 1)
 
-    It is taken at the start of each interval, as in the paper. As in :class:`Law`, ``b`` is a rate
-    of decline; the paper gives it the other sign. The priors are normal with standard deviation 1,
-    and means of -8 for ``log a``, 0.03 for ``b``, -6 for ``log theta`` and 0.5 for
-    ``logit alpha``.
+    As in :class:`Law`, ``b`` is a rate of decline; the paper gives it the other sign. The priors
+    are normal with standard deviation 1, and means of -8 for ``log a``, 0.03 for ``b``, -6 for
+    ``log theta`` and 0.5 for ``logit alpha``. So ``alpha`` lies between 0 and 1; the
+    ``"hougaard-gompertz"`` law of :func:`fit_hazard` can go beyond, as its ``p`` is ``1 - alpha``.
 
-    Eight independent Metropolis-Hastings chains are run with emcee. A ``RuntimeWarning``
-    reports any R-hat above 1.01 or effective sample size below 400.
+    The posterior can have several peaks. Eight independent Metropolis-Hastings chains are run with
+    emcee from the highest, and the notes name a close rival. A ``RuntimeWarning`` reports any R-hat
+    above 1.01 or effective sample size below 400.
 
     Parameters
     ----------
@@ -123,6 +142,10 @@ def fit_frailty(table: pd.DataFrame, *, seed: Seed = None, draws: int = 2000) ->
         The same seed gives the same draws.
     draws
         How many draws to keep from each chain, after warm-up.
+    at
+        ``"start"`` matches each interval's rate to the hazard at its start, as the paper does.
+        ``"interval"`` matches it to the hazard's average over the interval, so that the curve is
+        a true hazard, which can be integrated.
 
     References
     ----------
@@ -134,9 +157,15 @@ def fit_frailty(table: pd.DataFrame, *, seed: Seed = None, draws: int = 2000) ->
     >>> bool(fit.summary()["r_hat"].max() < 1.01)
     True
     """
+    check_at(at)
     table = _one_population(table)
-    posterior = sample(_log_posterior(table), _NAMES, _STARTS, _SCALE, draws=draws, seed=seed)
-    return FrailtyFit(posterior, table)
+    model = Model(table, at)
+    peaks, heights = model.peaks()
+    posterior = sample(model.log_posterior, _NAMES, peaks[0], SCALE, draws=draws, seed=seed)
+    rival = []
+    if len(peaks) > 1:
+        rival = rival_note(2 * (heights[0] - heights[1]), pd.Series(_natural(peaks[1]), _NAMES))
+    return FrailtyFit(posterior, table, at, tuple(rival))
 
 
 def _one_population(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,11 +8,14 @@ from scipy.special import chdtrc, xlogy
 
 from infantcore._biometric.scale import CLOCKS, LOG_CUBE, Clock, inverse_log_cube, log_cube
 from infantcore._laws.integrals import share_lived
+from infantcore._results import misfit_note, rival_note
+from infantcore._tables import YEAR
 from infantcore._types import Floats
 from infantcore.errors import ConvergenceError, NotIdentifiedError
 
 # Fewer deaths than this in a band would spoil the chi-squared reference.
 _DEATHS_PER_BAND = 5
+_GRID_POINTS = 41
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class Records:
             return 0.0, 0.0
         rate = deaths / (clock.time(self.end, shape) - clock.time(self.start, shape)).sum()
         return rate, np.log(rate * clock.speed(self.end[self.deaths > 0], shape)).sum() - deaths
+
+    def expected(self, slope: float) -> float:
+        return slope * (log_cube(self.end) - log_cube(self.start)).sum()
 
     def bands(self, most: int) -> list["Records"]:
         """Cut the spells into bands of equal length on the log-cube scale."""
@@ -73,6 +79,9 @@ class Groups:
                 return rate, xlogy(self.deaths, -np.expm1(-rate * width)).sum() - rate * survived
         raise ConvergenceError("Nearly everyone dies in one age group. Check 'at_risk'.")
 
+    def expected(self, slope: float) -> float:
+        return -self.at_risk @ np.expm1(-slope * (log_cube(self.end) - log_cube(self.start)))
+
     def bands(self, most: int) -> list["Groups"]:
         """Gather the groups into bands of about equal length on the log-cube scale."""
         n = max(min(most, int(self.deaths.sum() // _DEATHS_PER_BAND)), 1)
@@ -109,22 +118,74 @@ def linearity_test(sample: Sample, most: int) -> LinearityTest:
     return LinearityTest(statistic, len(bands) - 1, float(chdtrc(len(bands) - 1, statistic)))
 
 
-def fit_law(sample: Sample, law: str) -> tuple[float, float, float]:
-    """Return a law's rate, shape and log-likelihood."""
+def linearity_note(sample: Sample, most: int = 6) -> list[str]:
+    """Say so if one slope fits the bands of age far worse than chance allows."""
+    bands, slope = sample.bands(most), sample.fit()[0]
+    if len(bands) < 2:
+        return []
+    test = linearity_test(sample, most)
+    notes = misfit_note(test.statistic, test.df, [band.expected(slope) for band in bands])
+    return [f"The post-neonatal deaths do not follow the log-cube law. {note}" for note in notes]
+
+
+class Peak(NamedTuple):
+    rate: float
+    shape: float
+    log_likelihood: float
+
+
+def fit_law(sample: Sample, law: str) -> list[Peak]:
+    """Return the peaks of a law's likelihood within the range of its shape, highest first."""
     if law not in CLOCKS:
         raise ValueError(f"law must be one of {', '.join(map(repr, CLOCKS))}, not {law!r}.")
-    clock, shape = CLOCKS[law], np.nan
-    if clock.shapes:
+    clock = CLOCKS[law]
+
+    def at(shape: float) -> Peak:
+        rate, log_likelihood = sample.fit(clock, shape)
+        return Peak(float(rate), float(shape), float(log_likelihood))
+
+    def climb(bounds: tuple[float, float]) -> Peak:
         from scipy.optimize import minimize_scalar
 
-        require_shape(sample, f"The {law.title()} law")
-        shape = minimize_scalar(
-            lambda shape: -sample.fit(clock, shape)[1],
-            bounds=clock.shapes,
-            options={"xatol": 1e-9},
-        ).x
-    rate, log_likelihood = sample.fit(clock, shape)
-    return float(rate), float(shape), float(log_likelihood)
+        search = minimize_scalar(
+            lambda shape: -at(shape).log_likelihood, bounds=bounds, options={"xatol": 1e-9}
+        )
+        # On a ridge the search stops anywhere, so follow a flat one to its limit.
+        limit = min(clock.shapes or (), key=lambda limit: abs(limit - search.x))
+        flat = not at_bound(law, search.x) and at(limit).log_likelihood > -search.fun - 1e-9
+        return at(limit if flat else search.x)
+
+    if not clock.shapes:
+        return [at(np.nan)]
+    require_shape(sample, f"The {law.title()} law")
+    peaks = [climb(clock.shapes)]
+    # With exact ages the log-likelihood is concave, as both log hazards are linear in the shape.
+    if isinstance(sample, Groups):
+        grid = np.linspace(*clock.shapes, _GRID_POINTS)
+        heights = np.array([-np.inf, *(at(shape).log_likelihood for shape in grid), -np.inf])
+        for i in np.flatnonzero(heights[1:-1] > np.maximum(heights[:-2], heights[2:])):
+            low, high = grid.take([i - 1, i + 1], mode="clip")
+            if not low <= peaks[0].shape <= high:
+                peaks.append(climb((low, high)))
+    return sorted(set(peaks), key=lambda peak: -peak.log_likelihood)
+
+
+def at_bound(law: str, shape: float) -> bool:
+    return any(abs(shape - limit) < 1e-4 for limit in CLOCKS[law].shapes or ())
+
+
+def law_notes(law: str, peaks: list[Peak]) -> list[str]:
+    """What to know before relying on a law's highest peak."""
+    best, notes = peaks[0], []
+    for rival in peaks[1:2]:
+        gap = 2 * (best.log_likelihood - rival.log_likelihood)
+        notes += rival_note(gap, {"rate": rival.rate, "shape": rival.shape})
+    if at_bound(law, best.shape):
+        notes.append("The shape ran along a ridge to a limit of its search; ignore this split.")
+    early, late = CLOCKS[law].speed(np.array([28.0, YEAR]), best.shape)
+    if late > early:
+        notes.append("The hazard rises with age, whereas exogenous mortality usually falls.")
+    return [f"{law}: {note}" for note in notes]
 
 
 def is_one_group(sample: Sample) -> bool:

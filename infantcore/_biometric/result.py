@@ -12,8 +12,11 @@ from infantcore._biometric.curve import Curve
 from infantcore._biometric.likelihood import (
     LinearityTest,
     Sample,
+    at_bound,
     fit_law,
     is_one_group,
+    law_notes,
+    linearity_note,
     linearity_test,
 )
 from infantcore._biometric.scale import CLOCKS, log_cube
@@ -107,7 +110,7 @@ class BiometricFit(Result):
         """What to know before relying on this fit."""
         if is_one_group(self._sample):
             return (*self._notes, "With one post-neonatal age group, linearity is not identified.")
-        return self._notes
+        return (*self._notes, *linearity_note(self._sample))
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return ``estimate``, ``standard_error``, ``lower`` and ``upper`` for each quantity.
@@ -153,12 +156,12 @@ class BiometricFit(Result):
 
     def exogenous_hazard(self, x: ArrayLike, law: str = "log-cube") -> Any:
         """Return the exogenous hazard per day, under any law of :meth:`compare_laws`."""
-        rate, shape, _ = fit_law(self._sample, law)
+        rate, shape, _ = fit_law(self._sample, law)[0]
         return at_ages(lambda ages: rate * CLOCKS[law].speed(ages, shape), x)
 
     def exogenous_cumulative_hazard(self, x: ArrayLike, law: str = "log-cube") -> Any:
         """Return the integral of :meth:`exogenous_hazard` from birth to ages ``x``."""
-        rate, shape, _ = fit_law(self._sample, law)
+        rate, shape, _ = fit_law(self._sample, law)[0]
         return at_ages(lambda ages: rate * CLOCKS[law].time(ages, shape), x)
 
     def linearity_test(self, bands: int = 6) -> LinearityTest:
@@ -181,11 +184,15 @@ class BiometricFit(Result):
         The other columns are ``log_likelihood``, ``aic``, ``exogenous``, ``endogenous`` and
         ``at_bound``. That is true where the shape ended on a limit of its search, as Weibull's
         does when the hazard falls faster than 1 / age; the row's split then means nothing.
+        Each row is the law's highest peak, with a Weibull shape from 0.001 to 10 and a Gompertz one
+        from -0.1 to 0.1. ``attrs["notes"]`` names any rival peak, limit reached or rising hazard.
         One post-neonatal group raises ``NotIdentifiedError``.
         """
-        rows = {}
+        rows, notes = {}, []
         for law, clock in CLOCKS.items():
-            rate, shape, log_likelihood = fit_law(self._sample, law)
+            peaks = fit_law(self._sample, law)
+            notes += law_notes(law, peaks)
+            rate, shape, log_likelihood = peaks[0]
             exogenous = rate * clock.time(np.array([YEAR]), shape)[0]
             rows[law] = {
                 "rate": rate,
@@ -194,9 +201,11 @@ class BiometricFit(Result):
                 "aic": 2 * (2 if clock.shapes else 1) - 2 * log_likelihood,
                 "exogenous": exogenous,
                 "endogenous": self.total - exogenous,
-                "at_bound": any(abs(shape - limit) < 1e-4 for limit in clock.shapes or ()),
+                "at_bound": at_bound(law, shape),
             }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("law")
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("law")
+        table.attrs["notes"] = tuple(notes)
+        return table
 
     def classical(self) -> ClassicalLine:
         """Fit Bourgeois-Pichat's least-squares line to :attr:`points`, from the cut-off on.

@@ -1,5 +1,6 @@
 """The book's Sphinx extension, named in ``_config.yml``."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # When an "env" value changes, Sphinx runs every page again.
     app.add_config_value("infantcore_fingerprint", "", "env")
     app.connect("config-inited", _set_fingerprint)
+    app.connect("builder-inited", _prepare_kernels)
     app.connect("builder-inited", _allow_parallel_build)
     app.connect("env-before-read-docs", _share_out_chapters)
     app.connect("source-read", _read_page)
@@ -53,6 +55,11 @@ def _read_page(app: Sphinx, page: str, text: list[str]) -> None:
 def _set_fingerprint(app: Sphinx, config: Config) -> None:
     """``infantcore book`` supplies it; ``jupyter-book build`` does not."""
     config["infantcore_fingerprint"] = config["infantcore_fingerprint"] or fingerprint(print)
+
+
+def _prepare_kernels(app: Sphinx) -> None:
+    """Kernels inherit this process's environment, and IPython runs the file that it names."""
+    os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("startup.py"))
 
 
 def _allow_parallel_build(app: Sphinx) -> None:

@@ -6,20 +6,25 @@ import numpy as np
 import pandas as pd
 
 from infantcore import _tables
-from infantcore._multilevel.laplace import Counts, maximise
+from infantcore._multilevel.counts import Counts, IntervalCounts
+from infantcore._multilevel.laplace import maximise
 from infantcore._multilevel.result import MultilevelFit
 from infantcore._multilevel.tree import nest
+from infantcore._results import check_at
 from infantcore.errors import NotEstimableError, NotIdentifiedError
 
 
-def fit_multilevel(table: pd.DataFrame, levels: Sequence[str]) -> MultilevelFit:
+def fit_multilevel(table: pd.DataFrame, levels: Sequence[str], at: str = "start") -> MultilevelFit:
     """Fit a Poisson mixed model of log-quadratic hazards in nested strata.
 
-    A stratum's log rate is ``b0 + b1 L + b2 L^2``, with ``L = log(age + 1)`` at the start of
-    each interval. Its coefficients are the fixed effects plus one deviation for its group
-    at each level. The deviations of a level are normal, with a 3 x 3 covariance that is
-    estimated by Laplace approximation and may be singular. This is the model that lme4 fits
-    with ``(1 + L + I(L^2) | outer/.../inner)`` and ``nAGQ = 0``.
+    A stratum's log hazard is ``b0 + b1 L + b2 L^2``, with ``L = log(age + 1)``. Its coefficients
+    are the fixed effects plus one deviation for its group at each level. The deviations of a
+    level are normal, with a 3 x 3 covariance that is estimated by Laplace approximation and may
+    be singular. By default this is the model that lme4 fits with
+    ``(1 + L + I(L^2) | outer/.../inner)`` and ``nAGQ = 0``.
+
+    The 1 in ``L`` is one unit of age. For a shift of an hour, multiply ``age``, ``width`` and
+    ``exposure`` by 24; the hazards are then per hour.
 
     Parameters
     ----------
@@ -29,6 +34,10 @@ def fit_multilevel(table: pd.DataFrame, levels: Sequence[str]) -> MultilevelFit:
         columns share one hazard.
     levels
         The columns that name groups, from the outermost to the innermost.
+    at
+        ``"start"`` matches each interval's rate to the hazard at its start, as the paper does.
+        ``"interval"`` matches it to the hazard's average over the interval, so that the curves
+        are true hazards, which can be integrated.
 
     References
     ----------
@@ -41,6 +50,7 @@ def fit_multilevel(table: pd.DataFrame, levels: Sequence[str]) -> MultilevelFit:
     >>> list(fit.coefficients.columns)
     ['b0', 'b1', 'b2']
     """
+    check_at(at)
     names = [levels] if isinstance(levels, str) else list(levels)
     if not names or len(set(names)) < len(names) or set(names) & set(_tables.MEASURES):
         raise ValueError(f"levels must name one or more different stratum columns, not {names}.")
@@ -58,16 +68,14 @@ def fit_multilevel(table: pd.DataFrame, levels: Sequence[str]) -> MultilevelFit:
     # The model is the same on any linear scale of L; a standard one makes the search quick.
     log_age = np.log1p(age)
     centre, spread = log_age.mean(), np.ptp(log_age) / 2
-    counts = Counts(
-        nest(codes[first]),
-        np.diff(first, append=len(table)),
-        (log_age - centre) / spread,
-        deaths,
-        exposure,
-    )
+    sizes = np.diff(first, append=len(table))
+    rows = nest(codes[first]), sizes, (log_age - centre) / spread, deaths, exposure
+    length = np.log1p(table["width"].to_numpy() / (age + 1))
+    counts = Counts(*rows) if at == "start" else IntervalCounts(*rows, spread, length)
+    mode, settled = maximise(counts)
     shift = np.array([[1, -centre, centre**2], [0, 1, -2 * centre], [0, 0, 1]])
     strata = table[names].iloc[first].set_index(names).index
-    return MultilevelFit(maximise(counts), shift / spread ** np.arange(3), strata, table)
+    return MultilevelFit(mode, shift / spread ** np.arange(3), strata, table, at, settled)
 
 
 def _require_support(
@@ -88,5 +96,5 @@ def _require_support(
     if strata < 2:
         raise NotIdentifiedError(
             "Not identified: variation between strata needs at least 2 of them. For one "
-            'population, use fit_hazard(table, "log-quadratic", at="start").'
+            'population, use fit_hazard(table, "log-quadratic").'
         )

@@ -1,17 +1,16 @@
 """The Laplace approximation to the mixed model's likelihood, and its maximum.
 
 As with lme4's ``nAGQ = 0``, the fixed effects are found together with the random ones, and
-the outer search moves only the factors of the covariances.
+the outer search moves only the factors of the covariances. As in lme4 too, the determinant is
+that of Fisher's information, which stays positive where a sparse stratum's curvature does not.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
-from infantcore._multilevel.tree import Elimination, Level, apply, eliminate
+from infantcore._multilevel.counts import Counts
+from infantcore._multilevel.tree import Elimination, apply, eliminate
 from infantcore._types import Floats
 from infantcore.errors import ConvergenceError
 
@@ -20,52 +19,9 @@ _HALVINGS = 50
 _MODE_TOLERANCE = 1e-11
 _SEARCH_STEPS = 2000
 _GRADIENT_TOLERANCE = 1e-4
-# The search may stop at rounding error, but not with a slope steeper than this.
-_STEEPEST_END = 1e-2
-_HANKEL = np.add.outer(np.arange(3), np.arange(3))
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """A table's rows, sorted by stratum, with log age centred and scaled to about one."""
-
-    levels: list[Level]
-    #: The number of rows in each stratum.
-    sizes: np.ndarray
-    log_age: Floats
-    deaths: Floats
-    exposure: Floats
-
-    def polynomial(self, coefficients: Floats) -> Floats:
-        """Evaluate each stratum's polynomial in log age at its rows."""
-        spread = np.repeat(coefficients.T, self.sizes, axis=1)
-        return np.einsum("ij,ij->j", spread, self._powers[: len(spread)])
-
-    def moments(self, weights: Floats, count: int) -> Floats:
-        """Sum the weights times the first ``count`` powers of log age in each stratum."""
-        return np.add.reduceat(self._powers[:count] * weights, self._first_rows, axis=1).T
-
-    @cached_property
-    def observed(self) -> Floats:
-        return self.moments(self.deaths, 3)
-
-    def log_likelihood(self, expected: Floats) -> float:
-        """Measured from the saturated model's, so that large counts lose no digits."""
-        excess, died = expected - self.deaths, self.deaths > 0
-        deaths = self.deaths[died]
-        return self._saturated - (excess.sum() - deaths @ np.log1p(excess[died] / deaths))
-
-    @cached_property
-    def _saturated(self) -> float:
-        return (xlogy(self.deaths, self.deaths) - self.deaths - gammaln(self.deaths + 1)).sum()
-
-    @cached_property
-    def _powers(self) -> Floats:
-        return self.log_age ** np.arange(5)[:, None]
-
-    @cached_property
-    def _first_rows(self) -> np.ndarray:
-        return np.cumsum(self.sizes) - self.sizes
+# Rounding error may stop the search, which has settled if its slope, or the rise that it still
+# expects, is below this. With very large counts only the second gets so small.
+_SETTLED = 1e-2
 
 
 class Mode(NamedTuple):
@@ -79,6 +35,7 @@ class Mode(NamedTuple):
     information: Floats
     system: Elimination
     log_likelihood: float
+    curvature: Floats | None = None
 
 
 def _coefficients(counts: Counts, factors: Floats, fixed: Floats, effects: list[Floats]) -> Floats:
@@ -100,22 +57,29 @@ def find_mode(counts: Counts, factors: Floats, previous: Mode | None = None) -> 
         fixed, effects, _ = system.solve(working, effects)
     coefficients = _coefficients(counts, factors, fixed, effects)
     for _ in range(_NEWTON_STEPS):
-        expected = counts.exposure * np.exp(counts.polynomial(coefficients))
-        moments = counts.moments(expected, 5)
-        score, information = counts.observed - moments[:, :3], moments[:, _HANKEL]
-        system = eliminate(counts.levels, factors, information)
+        expected, score, information, curvature = counts.local(coefficients)
+        system = eliminate(counts.levels, factors, information if curvature is None else curvature)
+        if curvature is not None and not system.is_peak:
+            system = eliminate(counts.levels, factors, information)
         fixed_step, steps, change = system.solve(score, effects)
         drift = float(sum(np.vdot(u, du) for u, du in zip(effects, steps, strict=True)))
         promised = np.vdot(score, change) - drift
         if abs(promised) < _MODE_TOLERANCE:
-            fit = counts.log_likelihood(expected)
+            if curvature is not None:
+                system = eliminate(counts.levels, factors, information)
             cost = (sum(np.vdot(u, u) for u in effects) + system.log_determinant) / 2
+            fit = counts.log_likelihood(expected) - cost
             return Mode(
-                fixed, effects, coefficients, expected, score, information, system, fit - cost
+                fixed, effects, coefficients, expected, score, information, system, fit, curvature
             )
         if not promised > 0:
             break
-        length = 1.0 if promised < 1e-2 else _safe_length(counts, expected, change, steps, drift)
+        length, squared = 1.0, sum(np.vdot(du, du) for du in steps)
+        for _ in range(_HALVINGS if promised >= 1e-2 else 0):
+            cost = length * drift + length**2 * squared / 2
+            if counts.gain(coefficients, expected, length * change) > cost:
+                break
+            length /= 2
         fixed, coefficients = fixed + length * fixed_step, coefficients + length * change
         effects = [u + length * du for u, du in zip(effects, steps, strict=True)]
     if previous is not None:
@@ -126,18 +90,6 @@ def find_mode(counts: Counts, factors: Floats, previous: Mode | None = None) -> 
     )
 
 
-def _safe_length(
-    counts: Counts, expected: Floats, change: Floats, steps: list[Floats], drift: float
-) -> float:
-    shift = counts.polynomial(change)
-    linear = np.vdot(counts.observed, change) - drift
-    squared = sum(np.vdot(du, du) for du in steps)
-    for length in 0.5 ** np.arange(_HALVINGS):
-        if length * linear - length**2 * squared / 2 > expected @ np.expm1(length * shift):
-            break
-    return length
-
-
 def gradient(counts: Counts, mode: Mode) -> Floats:
     """Return the exact derivative of the log-likelihood by each factor.
 
@@ -146,10 +98,12 @@ def gradient(counts: Counts, mode: Mode) -> Floats:
     """
     system = mode.system
     covariances = system.covariances(np.zeros((3, 3)))
-    variance_by_power = covariances[-1].reshape(-1, 9) @ np.eye(5)[_HANKEL.ravel()]
-    pull = -counts.moments(mode.expected * counts.polynomial(variance_by_power), 3) / 2
-    _, adjoint, change = system.solve(pull, [np.zeros_like(u) for u in mode.effects])
-    score, corrected = mode.score, mode.score + pull - apply(mode.information, change)
+    pull = -counts.information_slope(mode.coefficients, mode.expected, covariances[-1]) / 2
+    curvature, newton = mode.information, system
+    if mode.curvature is not None:
+        curvature, newton = mode.curvature, eliminate(counts.levels, system.factors, mode.curvature)
+    _, adjoint, change = newton.solve(pull, [np.zeros_like(u) for u in mode.effects])
+    score, corrected = mode.score, mode.score + pull - apply(curvature, change)
     result = np.empty_like(system.factors)
     for i, level in reversed(list(enumerate(counts.levels))):
         passed = system.blocks[i].passed
@@ -161,29 +115,27 @@ def gradient(counts: Counts, mode: Mode) -> Floats:
 
 
 @np.errstate(all="ignore")
-def maximise(counts: Counts) -> Mode:
-    """Search for the covariances by BFGS, and return the mode there."""
+def maximise(counts: Counts) -> tuple[Mode, bool]:
+    """Search for the covariances by BFGS. Return the best mode, and whether they had settled."""
     from scipy.optimize import minimize
 
     # The likelihood is more sharply curved at levels with more groups.
     scale = np.sqrt([len(level.parent) for level in counts.levels])[:, None, None]
     # Square factors, unlike triangular ones, can turn freely once a variance has reached zero.
     start = np.tile(np.eye(3) / 2, (len(counts.levels), 1, 1))
-    latest = find_mode(counts, start)
+    best = latest = find_mode(counts, start)
 
     def objective(scaled: Floats) -> tuple[float, Floats]:
-        nonlocal latest
+        nonlocal best, latest
         try:
             latest = find_mode(counts, scaled.reshape(start.shape) / scale, latest)
         except (ConvergenceError, np.linalg.LinAlgError):
             return np.inf, np.zeros_like(scaled)
+        best = max(best, latest, key=lambda mode: mode.log_likelihood)
         return -latest.log_likelihood, -(gradient(counts, latest) / scale).ravel()
 
     options = {"gtol": _GRADIENT_TOLERANCE, "maxiter": _SEARCH_STEPS}
-    best = minimize(objective, (start * scale).ravel(), jac=True, method="BFGS", options=options)
-    if not np.abs(best.jac).max() < _STEEPEST_END:
-        raise ConvergenceError(
-            "The multilevel model did not converge: the covariances kept drifting. Use fewer "
-            "levels, or levels with more groups."
-        )
-    return find_mode(counts, best.x.reshape(start.shape) / scale, latest)
+    end = minimize(objective, (start * scale).ravel(), jac=True, method="BFGS", options=options)
+    if min(np.abs(end.jac).max(), abs(end.jac @ end.hess_inv @ end.jac)) < _SETTLED:
+        return find_mode(counts, end.x.reshape(start.shape) / scale, latest), True
+    return best, False

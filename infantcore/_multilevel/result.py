@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import kl_div, ndtri
 
-from infantcore._arguments import tails
+from infantcore._arguments import as_ages, tails
 from infantcore._laws import Law
 from infantcore._multilevel.laplace import Mode
-from infantcore._results import Result, source_note
+from infantcore._results import AT_START, Result, misfit_note, source_note, warn_of_integral
 from infantcore._types import Floats
 
 _TERMS = ["b0", "b1", "b2"]
@@ -21,12 +21,29 @@ _TERMS = ["b0", "b1", "b2"]
 _SINGULAR = 1e-3
 
 
+class _StartLaw(Law):
+    """A law fitted at interval starts, which warns wherever it is integrated."""
+
+    __slots__ = ()
+
+    def cumulative_hazard(self, x: ArrayLike) -> Any:
+        warn_of_integral("start")
+        return super().cumulative_hazard(x)
+
+    def survival(self, x: ArrayLike) -> Any:
+        warn_of_integral("start")
+        return super().survival(x)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(_StartLaw, self.name, **self.params), ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class MultilevelFit(Result):
     """Hazards of nested strata, as returned by :func:`fit_multilevel`.
 
-    Each curve matches the rates at the starts of their intervals. Where the risk falls steeply
-    within an interval, its integral, and so the survival, differs from the life table's.
+    With ``at="start"`` each curve matches the rates at the starts of their intervals. Where the
+    risk falls steeply within one, its integral differs from the life table's, so integrating warns.
     """
 
     _mode: Mode
@@ -34,6 +51,9 @@ class MultilevelFit(Result):
     _basis: Floats
     _strata: pd.Index
     _table: pd.DataFrame
+    #: How the hazard was matched to each interval's rate, ``"start"`` or ``"interval"``.
+    at: str = "start"
+    _settled: bool = True
 
     @property
     def params(self) -> pd.Series:
@@ -76,8 +96,13 @@ class MultilevelFit(Result):
 
     @property
     def laws(self) -> pd.Series:
-        """Each stratum's :class:`Law`, indexed by the levels."""
-        return pd.Series(self._laws, self._strata, name="law")
+        """Each stratum's :class:`Law`, indexed by the levels.
+
+        If ``at="start"`` they warn when integrated, as by :func:`mixture_hazard`.
+        """
+        kind = _StartLaw if self.at == "start" else Law
+        laws = [kind(law.name, **law.params) for law in self._laws]
+        return pd.Series(laws, self._strata, name="law")
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -89,7 +114,14 @@ class MultilevelFit(Result):
                 f"The covariance is singular for {', '.join(singular)}: those groups differ in "
                 "fewer than three independent ways. The fitted hazards are still valid."
             )
-        return tuple(notes)
+        if not self._settled:
+            notes.append(
+                "The search stopped before the covariances had settled, as on a ridge. The "
+                "hazards are the best found; do not rely on the covariances or the intervals. Use "
+                "fewer levels, or levels with more groups."
+            )
+        notes += self._rise_note() + self._misfit_note()
+        return (*notes, AT_START) if self.at == "start" else tuple(notes)
 
     def summary(self) -> pd.DataFrame:
         """Return the fixed effects, their standard errors and each level's standard deviations."""
@@ -113,11 +145,13 @@ class MultilevelFit(Result):
         return self._curves(Law.hazard, x)
 
     def cumulative_hazard(self, x: ArrayLike) -> pd.DataFrame:
-        """Return the cumulative hazard, laid out as :meth:`hazard` is."""
+        """Return the cumulative hazard, laid out as :meth:`hazard` is. Warns if ``at="start"``."""
+        warn_of_integral(self.at)
         return self._curves(Law.cumulative_hazard, x)
 
     def survival(self, x: ArrayLike) -> pd.DataFrame:
-        """Return survival, laid out as :meth:`hazard` is."""
+        """Return survival, laid out as :meth:`hazard` is. Warns if ``at="start"``."""
+        warn_of_integral(self.at)
         return self._curves(Law.survival, x)
 
     @cached_property
@@ -125,9 +159,27 @@ class MultilevelFit(Result):
         return [Law("log-quadratic", **row) for row in self.coefficients.to_dict("records")]
 
     def _curves(self, curve: Callable[[Law, Any], Any], x: ArrayLike) -> pd.DataFrame:
-        ages = np.atleast_1d(x)
+        # Whole numbers stay whole, as they label the columns.
+        ages = np.atleast_1d(x if np.asarray(x).dtype.kind in "iu" else as_ages(x))
         values = [curve(law, ages) for law in self._laws]
         return pd.DataFrame(values, self._strata, pd.Index(ages, name="age"))
+
+    def _rise_note(self) -> list[str]:
+        last = self._table["age"].max()
+        slopes = self.coefficients @ np.array([0, 1, 2 * np.log1p(last)])
+        if not (rising := (slopes > 0).sum()):
+            return []
+        return [
+            f"In {rising:,} of {len(slopes):,} strata the fitted hazard is rising at age {last:g}, "
+            "the last one fitted. The parabola may force that, so do not extend it to later ages."
+        ]
+
+    def _misfit_note(self) -> list[str]:
+        mode, system = self._mode, self._mode.system
+        # Shrunken coefficients count as the trace of the hat matrix, not as three a stratum.
+        free = np.vdot(system.covariances(system.root_covariance)[-1], mode.information)
+        deviance = 2 * kl_div(self._table["deaths"].to_numpy(), mode.expected).sum()
+        return misfit_note(deviance, len(mode.expected) - float(free), mode.expected)
 
     def _errors(self, covariances: Floats) -> Floats:
         variances = np.einsum("ij,...jk,ik->...i", self._basis, covariances, self._basis)
@@ -136,6 +188,6 @@ class MultilevelFit(Result):
     def _heading(self) -> str:
         return (
             f"Log-quadratic hazards of {len(self._strata):,} strata, nested as "
-            f"{' / '.join(map(str, self._strata.names))}: Laplace log-likelihood "
-            f"{self.log_likelihood:,.2f}."
+            f'{" / ".join(map(str, self._strata.names))}, at="{self.at}": '
+            f"Laplace log-likelihood {self.log_likelihood:,.2f}."
         )

@@ -61,6 +61,12 @@ class Elimination:
     #: Of the information about the random effects, with the fixed ones held.
     log_determinant: float
 
+    @property
+    def is_peak(self) -> bool:
+        """Whether the whole system is positive definite, so that a Newton step climbs."""
+        blocks = np.concatenate([self.root_covariance[None], *(b.covariance for b in self.blocks)])
+        return bool((_invert(blocks)[1] > 0).all())
+
     def solve(self, score: Floats, effects: list[Floats]) -> tuple[Floats, list[Floats], Floats]:
         """Return the Newton step in the fixed effects, the random effects and the strata."""
         alone = []
@@ -94,18 +100,18 @@ def eliminate(levels: list[Level], factors: Floats, information: Floats) -> Elim
     blocks, log_determinant = [], 0.0
     for level, factor in zip(levels[::-1], factors[::-1], strict=True):
         crossed = factor.T @ information
-        covariance, determinant = _invert(_IDENTITY + crossed @ factor)
+        covariance, pivots = _invert(_IDENTITY + crossed @ factor)
         response = covariance @ crossed
         passed = information - crossed.mT @ response
         blocks.append(_Block(covariance, response, passed))
-        log_determinant += np.log(determinant).sum()
+        log_determinant += np.log(pivots.prod(axis=0)).sum()
         information = level.total(passed)
     root = np.linalg.inv(information[0])
     return Elimination(levels, factors, blocks[::-1], root, log_determinant)
 
 
 def _invert(matrices: Floats) -> tuple[Floats, Floats]:
-    """Invert positive definite 3 x 3 matrices by LDL', without a LAPACK call for each."""
+    """Return symmetric 3 x 3 matrices' inverses and LDL' pivots, without a LAPACK call each."""
     (d0, a01, a02), (_, a11, a12), (_, _, a22) = matrices.transpose(1, 2, 0)
     l10, l20 = a01 / d0, a02 / d0
     d1 = a11 - l10 * a01
@@ -113,4 +119,5 @@ def _invert(matrices: Floats) -> tuple[Floats, Floats]:
     d2 = a22 - l20 * a02 - l21**2 * d1
     undo = np.zeros_like(matrices) + _IDENTITY
     undo[:, 1, 0], undo[:, 2, 0], undo[:, 2, 1] = -l10, l10 * l21 - l20, -l21
-    return (undo.mT / np.array([d0, d1, d2]).T[:, None]) @ undo, d0 * d1 * d2
+    pivots = np.array([d0, d1, d2])
+    return (undo.mT / pivots.T[:, None]) @ undo, pivots

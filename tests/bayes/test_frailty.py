@@ -5,10 +5,16 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import integrate, optimize, special, stats
 
 import infantcore as ic
-from infantcore.errors import NotEstimableError, NotIdentifiedError, TableError
+from infantcore._bayes.frailty_model import Model
+from infantcore.errors import (
+    IntervalStartWarning,
+    NotEstimableError,
+    NotIdentifiedError,
+    TableError,
+)
 
 TRUTH = pd.Series({"a": 2e-3, "b": 4e-3, "theta": 1e-4, "alpha": 0.4})
 PRIOR = stats.norm([-8, 0.03, -6, 0.5], 1)
@@ -70,15 +76,138 @@ def test_the_laws_are_the_appendix_formulas(fit):
     np.testing.assert_allclose(fit.baseline.hazard(age), a * np.exp(-b * age))
     # Survival is the Laplace transform of the frailty, at the baseline's cumulative hazard.
     cumulative = theta / alpha * ((1 + fit.baseline.cumulative_hazard(age) / theta) ** alpha - 1)
-    with pytest.warns(UserWarning, match="integral"):
+    with pytest.warns(IntervalStartWarning, match="integral"):
         np.testing.assert_allclose(fit.cumulative_hazard(age), cumulative)
-    with pytest.warns(UserWarning, match="integral"):
+    with pytest.warns(IntervalStartWarning, match="integral"):
         np.testing.assert_allclose(fit.survival(age), np.exp(-cumulative))
 
 
 def test_the_mode_on_the_original_table(load_original):
     fit = ic.fit_frailty(load_original("us-daily-2008"), seed=1)
     assert [float(f"{value:.3g}") for value in fit.mode] == [2.50e-3, 5.47e-3, 5.84e-5, 0.371]
+
+
+def grouped(law, edges, births, seed):
+    width = np.diff(edges)
+    deaths = np.random.default_rng(seed).poisson(births * np.diff(law.cumulative_hazard(edges)))
+    return pd.DataFrame(
+        {"age": edges[:-1], "width": width, "deaths": deaths, "exposure": births * width}
+    )
+
+
+def log_posterior(points, table, at):
+    """From the appendix's hazard, or from the Laplace transform of the frailty."""
+    age, width, deaths, exposure = table
+    log_a, b, log_theta, logit_alpha = points.T[..., None]
+    a, theta, alpha = np.exp(log_a), np.exp(log_theta), special.expit(logit_alpha)
+    if at == "start":
+        rates = appendix_hazard(age, a, b, theta, alpha)
+    else:
+        start, end = (
+            np.expm1(alpha * np.log1p(-a * np.expm1(-b * x) / (b * theta)))
+            for x in (age, age + width)
+        )
+        rates = theta / alpha * (end - start) / width
+    misfit = special.kl_div(deaths, exposure * rates).sum(axis=1)
+    return -misfit - ((points - PRIOR.args[0]) ** 2).sum(axis=1) / 2
+
+
+@np.errstate(all="ignore")
+def assert_no_search_does_better(table, at, seed):
+    columns = table[["age", "width", "deaths", "exposure"]].to_numpy(float).T
+    random, scale = np.random.default_rng(seed), np.array([1, 0.01, 1, 1])
+    stencil = 1e-5 * np.vstack([np.zeros(4), np.eye(4), -np.eye(4)])
+
+    def cost(scaled):
+        # The logarithm lets a search descend from a very poor start.
+        values = np.log1p(-log_posterior((scaled + stencil) * scale, columns, at))
+        return values[0], (values[1:5] - values[5:]) / 2e-5
+
+    starts = random.uniform([-10, -3, -12, -8], [0, 0, -4, 3], (10, 4))
+    starts[:, 1] = 10 ** starts[:, 1] * random.choice([-1, 1], 10)
+    ends = [optimize.minimize(cost, x / scale, jac=True, options={"maxiter": 150}) for x in starts]
+    theirs = -np.expm1(np.nanmin([end.fun for end in ends]))
+    ours = log_posterior(Model(table, at).peaks()[0][:1], columns, at)[0]
+    assert np.isfinite(theirs) and ours > theirs - 1e-3
+
+
+@pytest.mark.parametrize("at", ["start", "interval"])
+@pytest.mark.parametrize("seed", range(12))
+def test_no_search_finds_a_higher_peak_in_simulated_tables(seed, at):
+    random = np.random.default_rng(seed)
+    a, c, rise = 10 ** random.uniform([-4, -2, -2.5], [-3, 1, -0.5])
+    laws = [
+        ic.Law("power-exponential", a=a, b=0.005, c=c, p=random.uniform(0.2, 1.1)),
+        ic.Law("hougaard-gompertz", a=a, b=-rise, c=c, p=random.uniform(0.985, 1.05)),
+        ic.Law("gompertz", a=a / 10, b=random.uniform(-0.005, 0.03)),
+    ]
+    edges = np.append(0, np.geomspace(1, 365, [4, 6, 12, 60][seed % 4]))
+    table = grouped(laws[seed % 3], edges, 10 ** random.uniform(3.5, 7), seed)
+    assert_no_search_does_better(table, at, seed)
+
+
+@pytest.mark.parametrize("at", ["start", "interval"])
+@pytest.mark.parametrize("breaks", [None, [0, 1, 7, 28, 365], [0, 1, 7, 28, 91, 182, 365]])
+def test_no_search_finds_a_higher_peak_in_the_us_table(load_original, breaks, at):
+    table = load_original("us-daily")
+    assert_no_search_does_better(ic.life_table(table, breaks=breaks) if breaks else table, at, 0)
+
+
+def frailty_law(a, b, theta, alpha):
+    c, p = theta / a, 1 - alpha
+    return ic.Law("hougaard-gompertz", a=a * c**p, b=b, c=c, p=p)
+
+
+def test_by_interval_the_true_hazard_is_recovered_and_its_integral_gives_the_deaths():
+    table = grouped(frailty_law(*TRUTH), np.array([0, 0.04, 1, 7, 28, 91, 182, 365]), 5e6, seed=1)
+    fit = ic.fit_frailty(table, seed=1, at="interval")
+    assert (abs(fit.params - TRUTH) < 3.5 * fit.summary()["sd"]).all()
+    area = integrate.quad(appendix_hazard, 0, 365, tuple(fit.params), points=[0.1, 1, 10])[0]
+    assert fit.cumulative_hazard(365) == pytest.approx(area)
+    assert 5e6 * area == pytest.approx(table["deaths"].sum(), rel=0.005)
+    assert fit.notes == ()
+    assert "far worse than chance" in repr(ic.fit_frailty(table, seed=1))
+
+
+def test_the_chains_sample_the_peak_with_a_rising_baseline_when_it_is_the_highest():
+    truth = pd.Series({"a": 2e-3, "b": -0.1, "theta": 1e-4, "alpha": 0.02})
+    table = grouped(frailty_law(*truth), np.arange(366.0), 5e6, seed=1)
+    fit = ic.fit_frailty(table, seed=1, at="interval")
+    for estimate in fit.mode, fit.params:
+        assert (abs(estimate - truth) < 3.5 * fit.summary()["sd"]).all()
+    assert "own risk rises with age" in repr(fit)
+
+
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
+@pytest.mark.parametrize(("births", "close"), [(1e5, True), (3e5, False)])
+def test_a_rival_is_named_if_it_is_close(births, close):
+    law = frailty_law(a=5e-4, b=-0.04, theta=8e-4, alpha=0.025)
+    table = grouped(law, np.append(0, np.geomspace(1, 365, 30)), births, seed=0)
+    columns = table.to_numpy(float).T
+    ends = [
+        optimize.minimize(
+            lambda x: -log_posterior(x[None], columns, "interval")[0], start, method="Nelder-Mead"
+        )
+        for start in ([-7.6, -0.04, -7.1, -3.7], [-7.6, -0.004, -8.8, 0.1])
+    ]
+    best, rival = sorted(ends, key=lambda end: end.fun)
+    fit = ic.fit_frailty(table, seed=1, at="interval", draws=100)
+    assert fit.mode["b"] == pytest.approx(best.x[1], rel=0.01)
+    gap = 2 * (rival.fun - best.fun)
+    assert (gap < 6) == (f"only {gap:.1f} higher" in repr(fit)) == close
+
+
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
+@pytest.mark.parametrize(
+    ("law", "note"),
+    [
+        (ic.Law("gompertz", a=1e-6, b=0.01), "hardly determine"),
+        (ic.Law("shifted-power", a=1e-3, c=1e-9, p=0.8), "only the prior to hold it back"),
+    ],
+)
+def test_a_ridge_is_a_result_with_a_note(law, note):
+    table = grouped(law, np.array([0, 1, 7, 28, 91, 182, 365.0]), 1e6, seed=1)
+    assert note in repr(ic.fit_frailty(table, seed=1, at="interval", draws=200))
 
 
 def test_row_order_and_empty_rows_change_nothing(fit):

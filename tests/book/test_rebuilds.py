@@ -88,6 +88,18 @@ def test_a_changed_formula_reaches_the_prose_the_table_and_the_figure(checkout):
     assert second_figure != first_figure
 
 
+def test_only_the_warning_of_an_integrated_curve_passes(checkout):
+    checkout.contents("curve")
+    code = (
+        "import warnings\nfrom infantcore import errors\n"
+        "warnings.warn('its integral can be far from the observed mortality', {})"
+    )
+    checkout.chapter("curve", code.format("errors.IntervalStartWarning"))
+    assert chapters_run(checkout.build()) == ["curve"]
+    checkout.chapter("curve", code.format("UserWarning"))
+    assert "mystnb.stderr" in failure(checkout.build())
+
+
 def test_a_failure_keeps_the_last_site_and_does_not_pass_when_rerun(checkout):
     checkout.contents("steady", "edited")
     checkout.chapter("steady", "1")
