@@ -88,8 +88,9 @@ def survivors(laws: Sequence[Curve], shares: Floats, x: ArrayLike) -> Survivors:
 def at_birth(laws: Any, weights: Any) -> tuple[list[Curve], Floats]:
     """Return the groups with any births, and their shares."""
     series = labelled({"laws": laws, "weights": weights})
-    if "laws" in series and hasattr(laws, "params") and isinstance(laws, Mapping):
-        series["laws"].index.names = laws.params.index.names
+    if isinstance(laws, Mapping) and (params := getattr(laws, "params", None)) is not None:
+        # The keys of a stratified fit do not say what its levels are called.
+        series["laws"].index.names = params.index.names
     if len(series) == 2:
         series = _paired(**series)
     laws, weights = series.get("laws", laws), series.get("weights", weights)

@@ -106,11 +106,22 @@ def stratum_codes(table: pd.DataFrame, strata: Sequence[str]) -> np.ndarray:
             raise TableError(f"{name!r} is a life table column, so it cannot name a stratum.")
         if list(strata).count(name) > 1:
             raise TableError(f"'by' names {name!r} twice. Name it once.")
-    if not strata:
-        return np.zeros(len(table), dtype=np.intp)
-    # By value, not by name: the index may have a column's name too.
-    keys = [table[name] for name in strata]
-    return table.groupby(keys, observed=True, dropna=False).ngroup().to_numpy()
+    # As groupby(...).ngroup() numbers them, in half the time.
+    codes, size = np.zeros(len(table), dtype=np.intp), 1
+    for name in strata:
+        column = table[name]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            own, labels = column.cat.codes.to_numpy(), column.cat.categories
+        else:
+            own, labels = pd.factorize(column, sort=True)
+        slots = len(labels) + 1  # The last takes the missing labels, whose code is -1.
+        codes = codes * slots + np.where(own < 0, np.intp(slots - 1), own)
+        if size * slots > 4 * len(table):
+            codes = pd.factorize(codes, sort=True)[0]
+        else:
+            codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+        size = int(codes.max(initial=0)) + 1
+    return codes
 
 
 def require_one_population(table: pd.DataFrame, apart_from: Sequence[str] = ()) -> None:
@@ -127,5 +138,6 @@ def split(table: pd.DataFrame, columns: Sequence[str]) -> Iterator[tuple[Hashabl
     if not columns:
         yield (), table
         return
+    # By value, not by name: the index may have a column's name too.
     keys = [table[name] for name in columns]
     yield from table.groupby(keys if len(keys) > 1 else keys[0], observed=True, dropna=False)
