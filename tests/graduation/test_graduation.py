@@ -173,3 +173,13 @@ def test_the_shipped_lessons_are_current(archive):
     fresh, shipped = (pd.json_normalize(fields).iloc[0] for fields in (fresh, shipped))
     for name, values in fresh.items():
         assert_allclose(shipped[name], values, atol=1e-5, err_msg="Run python -m infantcore._refit")
+
+
+def test_single_precision_and_timedeltas_give_the_same_days():
+    months = groups(np.arange(13) * 365 / 12, np.arange(12.0, 0, -1))
+    expected = ic.graduate(months, range(366))
+    timed = months.assign(**{name: pd.to_timedelta(months[name], "D") for name in ("age", "width")})
+    for table in months.astype("float32"), timed:
+        days = ic.graduate(table, pd.to_timedelta(range(366), "D"))
+        assert_allclose(days, expected, rtol=1e-4)
+        assert days["deaths"].sum() == pytest.approx(78, rel=1e-12)

@@ -128,12 +128,12 @@ def test_pooling_and_regrouping_give_the_counts_of_the_records(seed):
             "region": rng.integers(0, 2, 300),
         }
     )
-    fine = life_table_from_records(records, range(11), by=["sex", "region"])
+    fine = life_table_from_records(records, range(11), by=["sex", "region"], weights="frequency")
     pd.testing.assert_frame_equal(life_table(fine), fine)
 
     breaks = np.sort(rng.choice(11, 4, replace=False))
     merged = life_table(fine, by="sex", breaks=breaks)
-    direct = life_table_from_records(records, breaks, by="sex")
+    direct = life_table_from_records(records, breaks, by="sex", weights="frequency")
     pd.testing.assert_frame_equal(merged.loc[:, :"rate"], direct.loc[:, :"rate"])
 
     whole = life_table(fine, by=[]).set_index("age")["survival"]

@@ -64,7 +64,8 @@ def test_ages_nobody_was_observed_at_have_no_rate_whatever_the_weights():
     rng = np.random.default_rng(0)
     entry = rng.uniform(7, 20, 1000)
     late = pd.DataFrame({"entry": entry, "exit": entry + rng.uniform(0, 40, 1000), "event": 1})
-    table = life_table_from_records(late.assign(weight=rng.random(1000)), [0, 3, 7, 28, 365])
+    late["weight"] = rng.random(1000)
+    table = life_table_from_records(late, [0, 3, 7, 28, 365], weights="sampling")
     assert (table.loc[:1, ["exposure", "at_risk"]] == 0).all().all()
     assert table.loc[:1, ["rate", "probability"]].isna().all().all()
     assert_allclose(table["survival"][:3], 1)
@@ -96,7 +97,9 @@ def test_counts_equal_brute_force_with_ties_on_the_breaks(seed):
     )
     breaks = np.sort(rng.choice(12, 5, replace=False))
     given = children if seed % 2 else children.drop(columns="weight")
-    table = life_table_from_records(given, breaks, by="sex")
+    table = life_table_from_records(
+        given, breaks, by="sex", weights="frequency" if seed % 2 else None
+    )
     expected = [
         brute_force(children[children["sex"] == row.sex], row.age, row.age + row.width)
         for row in table.itertuples()
@@ -110,7 +113,7 @@ def test_more_records_than_fit_in_one_pass():
     exit_, weight = rng.exponential(50, 200_000), rng.random(200_000)
     breaks = [0, 1, 7, 28, 365]
     children = pd.DataFrame({"exit": exit_, "event": 1, "weight": weight})
-    table = life_table_from_records(children, breaks)
+    table = life_table_from_records(children, breaks, weights="frequency")
     assert_allclose(table["deaths"], np.histogram(exit_, breaks, weights=weight)[0])
     assert_allclose(table["exposure"].sum(), weight @ np.minimum(exit_, 365))
 
@@ -124,7 +127,7 @@ def test_survival_is_kaplan_meier_when_each_exit_and_entry_has_its_own_interval(
     children = pd.DataFrame({"entry": entry, "exit": exit_, "event": event, "weight": weight})
     times = np.unique(np.append(entry, exit_))
     breaks = np.append(0, (times[1:] + times[:-1]) / 2)
-    table = life_table_from_records(children, breaks)
+    table = life_table_from_records(children, breaks, weights="frequency")
     peer = KaplanMeierFitter().fit(exit_, event, entry=entry, weights=weight)
     assert_allclose(table["survival"], peer.survival_function_at_times(table["age"]))
 
@@ -135,7 +138,8 @@ def test_survival_is_kaplan_meier_when_each_exit_and_entry_has_its_own_interval(
         (records(exit=[0, -1, 2]), {}, "Row 1: 'exit' is negative"),
         (records(exit=[0, -1, 2]).set_axis(list("abc")), {}, "Row b"),
         (records(exit=[0, 1, None]), {}, "Row 2: 'exit' is missing"),
-        (records(exit=pd.to_timedelta([0, 1, 2], "D")), {}, "number of days"),
+        (records(exit=pd.to_datetime([0, 1, 2], unit="D")), {}, "these are dates"),
+        (records(), {"weights": "sampling"}, "no column 'weight'"),
         (records(entry=[0, 2, 0]), {}, "Row 1: 'exit' is before 'entry'"),
         (records(entry=[0, 2, 0]), {"completed_days": True}, "Row 1: 'exit' is before"),
         (records(event=[1, 2, 0]), {}, "Row 1: 'event' is neither 0 nor 1"),

@@ -79,7 +79,7 @@ def test_doubts_and_faults_are_named(read, text, message):
         ("name,age_days\n=====,\nA,3\nB,5\n", {}, {3: 1, 5: 1}),
         ("name,age_days\nA,3E+00\nB,2.1E+02\n", {}, {3: 1, 210: 1}),
         ("id,age\n1,3\n2,5\n", {"age_unit": "jours"}, {3: 1, 5: 1}),
-        ("age_days,event,wgt\n3,1,2.5\n5,0,1.5\n", {}, {3: 2.5}),
+        ("age_days,event,wgt\n3,1,2.5\n5,0,1.5\n", {"weights": "frequency"}, {3: 2.5}),
     ],
 )
 def test_only_the_deaths_are_counted(read, text, options, expected):
@@ -107,6 +107,7 @@ def test_deaths_of_unknown_age_stay_in_their_population(read):
     assert deaths(table[table["sex"] == "m"]) == {4: 1}
 
 
+@pytest.mark.filterwarnings("ignore:The counts are weighted totals")
 @pytest.mark.parametrize("seed", range(4))
 def test_random_children_match_a_direct_count(read, seed):
     rng = np.random.default_rng(seed)
@@ -200,3 +201,21 @@ def test_a_named_age_column_marks_a_file_of_children(read, text):
 def test_a_named_age_column_beside_counts_is_still_grouped(read):
     table = read("lifespan,deaths\n0-27,30\n28-364,10\n", age="lifespan", age_unit="days")
     assert deaths(table) == {0: 30, 28: 10}
+
+
+@pytest.mark.parametrize("options", [{}, {"age_unit": "days"}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,birth_date,death_date\n1,2020-01-01,2020-01-03\n2,2020-02-01,\n",
+        "Our list\nDOB;DOD;event;sex\n01.01.2020;03.01.2020;1;f\n01.02.2020;;0;m\n",
+        "born,died,mother_age\n1/1/2020,1/3/2020,31\n2/1/2020,8/1/2020,25\n",
+    ],
+)
+def test_dates_of_birth_and_death_are_named_as_the_cause(read, text, options):
+    with pytest.raises(TableError, match="gives dates, in .* but no ages"):
+        read(text, **options)
+
+
+def test_dates_beside_ages_do_no_harm(read):
+    assert deaths(read("birth_date,age_days\n2020-01-01,3\n2020-02-01,9\n")) == {3: 1, 9: 1}
