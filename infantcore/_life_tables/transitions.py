@@ -1,29 +1,41 @@
 """Multistate life tables from episodes, without splitting them at the breaks."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import warn
 from infantcore._life_tables.tally import Tally, difference, tally
+from infantcore._life_tables.weights import is_birth_weight
 from infantcore._tables import (
     checked_breaks,
     interval_rows,
+    is_transition,
     numbers,
     refuse_rows,
     require_columns,
     stratum_codes,
     stratum_columns,
+    unit_of,
 )
 from infantcore.errors import TableError
 
 _EPISODE = ("entry", "exit", "origin", "destination")
+# Enough rows to tell a birth weight from a case weight.
+_SAMPLE = 2000
+_TAKEN = "it would be read as a column of the multistate table. Rename it."
 
 
 def aggregate_transitions(
-    episodes: pd.DataFrame, breaks: ArrayLike, *, by: str | Sequence[str] | None = None
+    episodes: pd.DataFrame,
+    breaks: ArrayLike,
+    *,
+    by: str | Sequence[str] | None = None,
+    weighted: bool | None = None,
 ) -> pd.DataFrame:
     """Tabulate episodes into a multistate life table.
 
@@ -39,10 +51,14 @@ def aggregate_transitions(
         frame is tabulated partition by partition, on its scheduler.
     breaks
         The edges of the age intervals, which are closed on the left. Time and events outside
-        ``[breaks[0], breaks[-1])`` are left out.
+        ``[breaks[0], breaks[-1])`` are left out. Timedeltas, here or in ``episodes``, are read as
+        days, or as weeks if a column ``age_unit`` says so.
     by
         The columns that name strata. By default all episodes form one population. A column
         ``age_unit`` is always kept.
+    weighted
+        Whether each episode counts ``weight`` times. By default it does, unless that column
+        names strata, or looks like a birth weight, which gives a warning.
 
     Returns
     -------
@@ -68,18 +84,21 @@ def aggregate_transitions(
     0  0.0      1.0       9.0      0.0
     1  7.0      2.0       6.0      1.0
     """
-    edges = checked_breaks(breaks, signed=True)
     if hasattr(episodes, "to_delayed"):
-        return _of_partitions(episodes, edges, by)
-    require_columns(episodes, [*_EPISODE, *(["weight"] if "weight" in episodes else [])])
+        checked_breaks(breaks, signed=True)
+        return _of_partitions(episodes, breaks, by, weighted)
+    require_columns(episodes, _EPISODE)
+    edges = checked_breaks(breaks, signed=True, unit=unit_of(episodes))
     strata = [] if by is None else stratum_columns(episodes, by)
     if "age_unit" in episodes and "age_unit" not in strata:
         strata.append("age_unit")
-    if clash := [name for name in strata if name in _EPISODE or str(name).startswith("to_")]:
-        raise TableError(f"{clash[0]!r} cannot name a stratum. Rename the column.")
+    if clash := [name for name in strata if name in _EPISODE or is_transition(episodes, name)]:
+        raise TableError(f"{clash[0]!r} cannot name a stratum: {_TAKEN}")
     entry, exit_ = (numbers(episodes, name, signed=True) for name in ("entry", "exit"))
     refuse_rows(episodes, exit_ < entry, "'exit' is before 'entry'", "Correct one of them.")
-    weight = numbers(episodes, "weight") if "weight" in episodes else None
+    weighted = _has_case_weights(episodes, strata) if weighted is None else weighted
+    require_columns(episodes, ["weight"] if weighted else [])
+    weight = numbers(episodes, "weight") if weighted else None
     groups, labels = _groups(episodes, strata)
     destination, destinations = _states(episodes, "destination")
 
@@ -99,19 +118,44 @@ def aggregate_transitions(
         "exposure": difference(exits.time_lived(), entries.time_lived()),
         **{f"to_{state}": parts[0][:, i, :-1] for i, state in enumerate(destinations)},
     }
+    if clash := [name for name in strata if name in counts]:
+        raise TableError(f"{clash[0]!r} cannot name a stratum: {_TAKEN}")
     table = interval_rows(labels, edges)
     table = table.join(pd.DataFrame({name: values.ravel() for name, values in counts.items()}))
     table.attrs = dict(episodes.attrs)
     return table
 
 
+def _has_case_weights(episodes: pd.DataFrame, strata: list[str]) -> bool:
+    if "weight" not in episodes or "weight" in strata:
+        return False
+    require_columns(episodes, ["weight"])
+    some = episodes["weight"].iloc[:: 1 + len(episodes) // _SAMPLE]
+    weight = pd.to_numeric(some, errors="coerce").to_numpy(float, na_value=np.nan)
+    # A handful of case weights can pass for kilograms by chance, but hardly for grams.
+    if is_birth_weight(weight) and (len(weight) >= 30 or np.nanmax(weight) > 400):
+        warn(
+            "'weight' looks like a birth weight, so each episode counts once. Rename it, or "
+            "say that it is a case weight with weighted=True."
+        )
+        return False
+    return True
+
+
 def _of_partitions(
-    episodes: Any, edges: np.ndarray, by: str | Sequence[str] | None
+    episodes: Any, breaks: ArrayLike, by: str | Sequence[str] | None, weighted: bool | None
 ) -> pd.DataFrame:
     import dask
 
-    one = dask.delayed(aggregate_transitions)
-    tables = dask.compute(*(one(part, edges, by=by) for part in episodes.to_delayed()))
+    if weighted is None and "weight" in episodes.columns:
+        # Settled once, so that no partition is counted differently from the rest.
+        starts = (dask.delayed(pd.DataFrame.head)(part, _SAMPLE) for part in episodes.to_delayed())
+        some = next((rows for rows in (start.compute() for start in starts) if len(rows)), None)
+        weighted = some is None or _has_case_weights(
+            some, [] if by is None else stratum_columns(some, by)
+        )
+    one = dask.delayed(partial(aggregate_transitions, by=by, weighted=weighted))
+    tables = dask.compute(*(one(part, breaks) for part in episodes.to_delayed()))
     table = pd.concat([part for part in tables if len(part)] or tables[:1])
     keys = list(table.columns[: table.columns.get_loc("width") + 1])
     moves = sorted(table.columns[table.columns.get_loc("exposure") + 1 :])

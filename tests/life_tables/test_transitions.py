@@ -135,3 +135,27 @@ def test_the_unit_of_age_stays_with_the_table():
     episodes, breaks = random_episodes(0)
     table = ic.aggregate_transitions(episodes.assign(age_unit="weeks"), breaks)
     assert set(table["age_unit"]) == {"weeks"}
+
+
+def births_with_weights(n=200):
+    grams = np.random.default_rng(1).normal(3300, 500, n).round()
+    return pd.DataFrame({"entry": 0, "exit": 2, "origin": "a", "destination": "b", "weight": grams})
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_a_birth_weight_is_no_case_weight_unless_said_to_be(unit):
+    episodes = births_with_weights()
+    episodes["weight"] /= unit
+    with pytest.warns(UserWarning, match="looks like a birth weight"):
+        assert ic.aggregate_transitions(episodes, [0, 3])["to_b"].item() == 200
+    table = ic.aggregate_transitions(episodes, [0, 3], weighted=True)
+    assert table["to_b"].item() == pytest.approx(episodes["weight"].sum())
+    assert ic.aggregate_transitions(episodes, [0, 3], by="weight")["to_b"].sum() == 200
+
+
+def test_partitions_agree_on_what_the_weights_are():
+    frames = pytest.importorskip("dask.dataframe")
+    episodes = births_with_weights().eval("weight = weight / 1000")
+    parts = frames.from_pandas(episodes, chunksize=195)
+    with pytest.warns(UserWarning, match="looks like a birth weight"):
+        assert ic.aggregate_transitions(parts, [0, 3])["to_b"].item() == 200
