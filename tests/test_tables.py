@@ -134,11 +134,19 @@ def test_the_likely_factor_is_given_for_one_stratum_too(factor, message):
         checked(table)
 
 
+@pytest.mark.parametrize("gaps", [{"censored": np.nan}, {"at_risk": [48750] + [np.nan] * 5}])
+def test_gaps_in_other_columns_do_not_hide_person_years(gaps):
+    with pytest.raises(TableError, match="person-years"):
+        checked(TABLE.assign(exposure=TABLE["exposure"] / 365, **gaps))
+
+
 def test_exposure_that_could_be_right_is_only_warned_of():
     with pytest.warns(UserWarning, match="scale of their own"):
         checked(TABLE.assign(at_risk=100 * TABLE["survival"]))
     with pytest.warns(UserWarning, match="Row 3: 'exposure'"):
         checked(TABLE.assign(exposure=TABLE["exposure"] / [1, 1, 1, 365, 1, 1]))
+    with pytest.warns(UserWarning, match="incomplete"):  # All may have left after a day.
+        checked(pd.DataFrame({"age": [0], "width": 7, "deaths": 0, "at_risk": 9, "exposure": 9}))
     # A period's exposure comes from more births than its own, or from fewer.
     for births in (0.7, 1.4):
         checked(TABLE.assign(exposure=TABLE["exposure"] * births))

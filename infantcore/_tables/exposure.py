@@ -38,7 +38,7 @@ def check_exposure(
         return
     unit = unit or unit_of(table)
     width, exposure = (as_ages(table[name], unit, repr(name)) for name in ("width", "exposure"))
-    at_risk, present = _counts(table, "at_risk"), exposure / width
+    at_risk, present = _counts(table, "at_risk", missing=np.nan), exposure / width
     if ((present <= _LEEWAY * at_risk) & (at_risk <= _LEEWAY * present)).all():
         return
     entries, leaving = _counts(table, "entries"), _counts(table, "exits")
@@ -47,11 +47,14 @@ def check_exposure(
     codes = np.zeros(len(table), dtype=np.intp) if codes is None else codes
     last = np.diff(codes, append=-1) != 0
     # The next row shows the entries and the censoring that have no column.
-    unlisted = np.where(last, 0, np.roll(at_risk, -1) - (at_risk + entries - leaving))
+    unlisted = np.roll(at_risk, -1) - (at_risk + entries - leaving)
+    unlisted[last | np.isnan(unlisted)] = 0
     least = at_risk - leaving + np.minimum(unlisted, 0)
     most = at_risk + entries + np.maximum(unlisted, 0)
     rounding = 1e-6 * most
-    low, high = least > _LEEWAY * present + rounding, (present > _LEEWAY * most) & (most > 0)
+    # A row without exposure is one that the fits leave out.
+    has_floor, has_ceiling = (least > rounding) & (present > 0), (most > 0) & (present > 0)
+    low, high = has_floor & (least > _LEEWAY * present), has_ceiling & (present > _LEEWAY * most)
 
     def comparison(faulty: np.ndarray) -> str:
         i = faulty.argmax()
@@ -61,10 +64,13 @@ def check_exposure(
             f"{most[i] * width[i]:.6g}."
         )
 
-    for off, telling in ((low, least > rounding), (high, most > 0)):
+    # No next row shows what the last one leaves unlisted.
+    sure_low = low & (~last | ("censored" in table) | ("exits" in table))
+    sure_high = high & (~last | ("entries" in table))
+    for off, sure, telling in ((low, sure_low, has_floor), (high, sure_high, has_ceiling)):
         # A wrong unit shows in every row of a population.
         throughout = np.bincount(codes, telling & ~off) == 0
-        if (faulty := off & throughout[codes] & (present > 0)).any():
+        if (faulty := off & throughout[codes]).any():
             rows = telling & (codes == codes[faulty.argmax()])
             factors = (
                 least[rows].sum() / present[rows].sum(),
@@ -78,22 +84,25 @@ def check_exposure(
             )
             # Otherwise 'at_risk' may be on a scale of its own, like a life table's 100,000.
             one_cohort = (rows & ~last).any() and (abs(unlisted) <= rounding)[rows].all()
-            if units or (one_cohort and max(factor, 1 / factor) > _BEYOND_DOUBT):
+            size = max(factor, 1 / factor)
+            if (units and (sure[rows].any() or size > 300)) or (
+                one_cohort and size > _BEYOND_DOUBT
+            ):
                 raise TableError(f"{message}{units or ', or correct the numbers at risk'}.")
-            warn(f"{message}, unless the numbers at risk are wrong or on a scale of their own.")
+            warn(
+                f"{message}, unless the numbers at risk are incomplete or on a scale of their own."
+            )
             return
-    low &= ~last | ("censored" in table) | ("exits" in table)
-    high &= ~last | ("entries" in table)
-    if (faulty := low | high).any():
+    if (faulty := sure_low | sure_high).any():
         advice = "Check its unit, and give any late 'entries' and 'censored'."
         warn(f"{comparison(faulty)} {advice}")
 
 
-def _counts(table: pd.DataFrame, name: str) -> Floats:
+def _counts(table: pd.DataFrame, name: str, missing: float = 0.0) -> Floats:
     """Read a column that the caller may not need, and so may not have checked."""
     if name not in table:
         return np.zeros(len(table))
-    return pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=missing)
 
 
 def _likely(smallest: float, largest: float) -> tuple[float, str]:
