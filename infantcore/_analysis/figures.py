@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from infantcore import plots
-from infantcore._analysis.findings import Findings, Report, caught_warnings
+from infantcore._analysis.findings import Findings, Report
 from infantcore._analysis.tables import LIMITS, inert
+from infantcore._reading import caught_warnings
 from infantcore.plots._theme import GREY
 
 _SIZE = (4.6, 3.3)  # inches: legible on a phone, and two abreast on a desk

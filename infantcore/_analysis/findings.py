@@ -1,6 +1,5 @@
 """What an analysis finds, before it is put into words."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ import pandas as pd
 
 from infantcore._biometric.result import BiometricFit
 from infantcore._fitting.result import HazardFit
+from infantcore._reading import caught_warnings
 from infantcore.errors import FitError
 
 LEVEL = 0.95
@@ -84,13 +84,3 @@ class Report:
     populations: list[Findings]
     #: Whether deaths come by Lexis triangle, with no ages within the first year.
     triangles: bool = False
-
-
-@contextmanager
-def caught_warnings() -> Iterator[list[str]]:
-    """Yield a list that, on leaving, holds the warnings meant for users. None is printed."""
-    said: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield said
-    said += dict.fromkeys(str(one.message) for one in caught if one.category is UserWarning)

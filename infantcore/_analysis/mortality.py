@@ -6,9 +6,9 @@ from scipy.special import betaincinv
 
 from infantcore._a0.constants import RULES
 from infantcore._a0.rules import a0
-from infantcore._analysis.findings import LEVEL, Findings, Interval, RuleValue, caught_warnings
+from infantcore._analysis.findings import LEVEL, Findings, Interval, RuleValue
 from infantcore._arguments import tails
-from infantcore._reading import headings
+from infantcore._reading import caught_warnings, headings
 from infantcore._tables import YEAR
 
 _SEX_COLUMNS = {"sex", "gender", "sexe", "geschlecht", "sexo"}

@@ -26,10 +26,11 @@ def analyze_ages(
 ) -> None:
     """Fill in the findings from deaths by age. ``sample_deaths`` is their unweighted number."""
     table = counts.sort_values("age").reset_index(drop=True).dropna(axis="columns", how="all")
+    saved, table = table, table.drop(columns=["rate", "probability"], errors="ignore")
     found.deaths, found.life_table = float(table["deaths"].sum()), table
     if "at_risk" in table or "exposure" in table:
         with found.attempt("life table"):
-            found.life_table = table = life_table(table)
+            found.life_table = table = life_table(saved)
     if "at_risk" in table and table["age"].iloc[0] == 0:
         found.births = float(table["at_risk"].iloc[0])
     if sample_deaths and found.deaths:
@@ -92,12 +93,9 @@ def _neonatal_end(table: pd.DataFrame) -> tuple[int, float]:
 
 def _add_a0(found: Findings, table: pd.DataFrame) -> None:
     _require_year(table)
-    deaths = table["deaths"]
-    if "probability" in table and deaths.any():
-        # Censoring hides late deaths, so the life table's deaths stand in for those observed.
-        dying = life_table_deaths(table)
-        deaths = dying * deaths.sum() / dying.sum()
-    limits = mean_age_interval(table[["age", "width"]].assign(deaths=deaths), LEVEL)
+    if "probability" in table:
+        life_table_deaths(table)  # refuses ages that nobody was followed through
+    limits = mean_age_interval(table, LEVEL)
     found.a0_days = Interval(*limits[list(Interval._fields)])
 
 

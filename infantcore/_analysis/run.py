@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from infantcore._analysis.findings import Findings, Report, caught_warnings
+from infantcore._analysis.findings import Findings, Report
 from infantcore._analysis.population import analyze_ages, analyze_triangles
-from infantcore._reading import HMDFile
+from infantcore._reading import HMDFile, caught_warnings
 from infantcore._reading.api import read_table
 from infantcore._reading.sources import hmd
 from infantcore._tables import split, stratum_columns
@@ -21,7 +21,7 @@ def read(
     path: Path, births: float | Path | None, cohort: int | None = None, **options: Any
 ) -> pd.DataFrame:
     """Return the table of :func:`read_table` or, for an HMD file, of :func:`read_hmd`."""
-    with caught_warnings():  # the table's attrs hold the same sentences
+    with caught_warnings():  # the table's attrs hold those that concern a report
         try:
             table = read_table(path, births, **options)
         except HMDFile:

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from infantcore._arguments import tails
 from infantcore._graduation.curve import Curve, cumulative_shares
+from infantcore._graduation.follow_up import COLUMNS
 from infantcore._graduation.groups import Layout, layouts
 from infantcore._graduation.lessons import Lessons, learn
 from infantcore._graduation.stored import shipped
@@ -32,6 +33,8 @@ def graduate(table: pd.DataFrame, breaks: ArrayLike, *, method: str = "default")
     table
         Has ``age``, ``width`` and ``deaths``, in days, without gaps, for any strata. A last
         width that is infinite or missing runs to the end of the year. Exposure is not used.
+        If ``at_risk`` shows censoring or late entries, the curve is drawn through the deaths of a
+        cohort followed throughout. Children are taken to leave and arrive evenly in each group.
     breaks
         The new edges, from the table's first age to its last.
     method
@@ -44,6 +47,8 @@ def graduate(table: pd.DataFrame, breaks: ArrayLike, *, method: str = "default")
     -------
     pandas.DataFrame
         The strata, ``age``, ``width`` and ``deaths``. :func:`life_table` adds rates to it.
+        With censoring or entries, these are the deaths that would have been seen, beside
+        ``at_risk``, ``censored`` and ``entries``.
 
     Examples
     --------
@@ -54,16 +59,22 @@ def graduate(table: pd.DataFrame, breaks: ArrayLike, *, method: str = "default")
     """
     edges, spread = checked_breaks(breaks), _method(method, None)
     labels, groups = layouts(table, edges[-1] if YEAR <= edges[-1] <= YEAR + 1 else YEAR)
-    deaths = np.empty((len(labels), len(edges) - 1))
+    partial = any(layout.seen.partial.any() for layout in groups)
+    names = ["deaths", *(COLUMNS if partial else [])]
+    counts = np.empty((len(names), len(labels), len(edges) - 1))
     for layout in groups:
-        if not np.allclose(edges[[0, -1]], layout.edges[[0, -1]], rtol=1e-9, atol=0):
-            raise TableError(
-                f"The breaks run from {edges[0]:g} to {edges[-1]:g}, but the table from "
-                f"{layout.edges[0]:g} to {layout.edges[-1]:g}. Give them the same two ends."
+        breaks = _with_ends_of(layout, edges)
+        cuts = np.union1d(breaks, layout.edges) if partial else breaks
+        reached = np.maximum.accumulate(spread(layout).at(cuts), axis=1)
+        dying = np.diff(reached) * layout.deaths.sum(axis=1, keepdims=True)
+        pieces = layout.seen.divided(cuts, dying) if partial else {"deaths": dying}
+        first = cuts.searchsorted(breaks[:-1])
+        for values, (name, piece) in zip(counts, pieces.items(), strict=True):
+            values[layout.populations] = (
+                piece[:, first] if name == "at_risk" else np.add.reduceat(piece, first, axis=1)
             )
-        reached = np.maximum.accumulate(spread(layout).at(edges), axis=1)
-        deaths[layout.populations] = np.diff(reached) * layout.deaths.sum(axis=1, keepdims=True)
-    result = interval_rows(labels, edges).assign(deaths=deaths.ravel())
+    result = interval_rows(labels, edges)
+    result[names] = counts.reshape(len(names), -1).T
     result.attrs = dict(table.attrs)
     return result
 
@@ -74,7 +85,8 @@ def mean_age_at_death(
     """Return the mean age of a table's deaths, in days, from groups of any width.
 
     For a table of the first year this is a0, in days. It is the mean of the curve that
-    :func:`graduate` draws, and ``table`` and ``method`` are as there.
+    :func:`graduate` draws, and ``table`` and ``method`` are as there. So it allows for
+    censoring: it is the mean for a cohort followed throughout, not that of the deaths seen.
 
     Parameters
     ----------
@@ -104,7 +116,8 @@ def mean_age_interval(
     """Return :func:`mean_age_at_death` with limits that allow for grouping and for chance.
 
     Chance is the standard error of a mean of this many deaths, so they must be counts, not
-    weighted or scaled. The error of grouping is found by giving the table's breaks to 400
+    weighted totals. It is larger where censoring leaves few deaths to stand for many.
+    The error of grouping is found by giving the table's breaks to 400
     plausible populations, modelled on the Under-5 Mortality Database or on ``reference``.
     Neither allows for unregistered deaths or misreported ages.
 
@@ -124,7 +137,10 @@ def mean_age_interval(
         # One more death, shared out by width, keeps a few early deaths from seeming certain.
         shares = cumulative_shares(deaths + np.diff(edges) / np.ptp(edges))
         padded = lessons.curve(edges, shares)
-        variance = padded.moments(edges, 2).sum(axis=1) - _mean(padded) ** 2
+        first, second = (padded.moments(edges, order) for order in (1, 2))
+        mean = first.sum(axis=1, keepdims=True)
+        squares = second - 2 * mean * first + mean**2 * np.diff(shares)
+        variance = (squares * layout.inflation).sum(axis=1)
         chance = np.sqrt(variance / np.maximum(deaths.sum(axis=1), 1))
         grouping = np.sqrt(
             np.mean((np.diff(shares) @ lessons.grouping_errors(edges).T) ** 2, axis=1)
@@ -134,6 +150,17 @@ def mean_age_interval(
         return np.column_stack([estimate, *ends, chance, grouping])
 
     return _by_population(table, limits, ["estimate", "lower", "upper", "chance", "grouping"])
+
+
+def _with_ends_of(layout: Layout, breaks: Floats) -> Floats:
+    """Put the outer breaks on the table's ends, which single precision may have moved."""
+    start, end = layout.edges[[0, -1]]
+    if not np.allclose(breaks[[0, -1]], [start, end], rtol=1e-6, atol=0):
+        raise TableError(
+            f"The breaks run from {breaks[0]:.8g} to {breaks[-1]:.8g}, but the table from "
+            f"{start:.8g} to {end:.8g}. Give them the same two ends."
+        )
+    return np.array([start, *breaks[1:-1], end])
 
 
 class _Even(Curve):

@@ -6,17 +6,24 @@ import numpy as np
 import pandas as pd
 
 from infantcore import _tables
+from infantcore._arguments import as_ages
+from infantcore._graduation.follow_up import FollowUp, columns_of
 from infantcore._types import Floats
 from infantcore.errors import NotIdentifiedError, TableError
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The populations that share one set of edges."""
+    """The populations that share one set of edges. ``deaths`` are corrected for censoring."""
 
     populations: list[int]
     edges: Floats
-    deaths: Floats
+    seen: FollowUp
+    inflation: Floats
+
+    @property
+    def deaths(self) -> Floats:
+        return self.seen.deaths * self.inflation
 
 
 def layouts(
@@ -36,12 +43,15 @@ def layouts(
         f"an open group cannot start at or after day {open_end:g}",
         "Drop the ages over one year, or give the group a width.",
     )
-    table = table.assign(width=np.where(is_open, open_end - age, table["width"]))
+    width = as_ages(table["width"], name="'width'")
+    table = table.assign(width=np.where(is_open, open_end - age, width))
     table = _tables.checked(table, ["age", "width", "deaths"])
     strata = _tables.stratum_columns(table)
     age, width, deaths = (table[name].to_numpy() for name in ("age", "width", "deaths"))
     _tables.refuse_gaps(table, strata)
-    starts = np.flatnonzero(np.diff(_tables.stratum_codes(table, strata), prepend=-1))
+    codes = _tables.stratum_codes(table, strata)
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    counts = np.vstack([deaths, columns_of(table, np.diff(codes, append=-1) != 0)])
     found: dict[tuple[float, ...], dict[int, Floats]] = {}
     for population, (first, end) in enumerate(zip(starts, [*starts[1:], len(age)], strict=True)):
         if end - first < 2:
@@ -50,8 +60,12 @@ def layouts(
                 "least 2 for each population, or estimate the mean age from the level with a0()."
             )
         edges = (*age[first:end], age[end - 1] + width[end - 1])
-        found.setdefault(edges, {})[population] = deaths[first:end]
+        found.setdefault(edges, {})[population] = counts[:, first:end]
     return table.iloc[starts][strata].reset_index(drop=True), [
-        Layout(list(members), np.array(edges), np.array(list(members.values())))
-        for edges, members in found.items()
+        _layout(np.array(edges), members) for edges, members in found.items()
     ]
+
+
+def _layout(edges: Floats, members: dict[int, Floats]) -> Layout:
+    seen = FollowUp(edges, *np.stack(list(members.values()), axis=1))
+    return Layout(list(members), edges, seen, seen.inflation())

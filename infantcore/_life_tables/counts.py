@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._life_tables.columns import finished, probability
-from infantcore._life_tables.risk_sets import Births, with_risk_sets
+from infantcore._life_tables.births import Births, births_of, own_births
+from infantcore._life_tables.columns import finished, probability, regrouping_gap
+from infantcore._life_tables.risk_sets import with_risk_sets
 from infantcore._tables import (
     SLACK,
+    check_exposure,
     checked,
     checked_breaks,
     overlapping,
@@ -18,6 +20,7 @@ from infantcore._tables import (
     require_columns,
     stratum_codes,
     stratum_columns,
+    unit_of,
 )
 from infantcore.errors import TableError
 
@@ -37,10 +40,12 @@ def life_table(
     ----------
     counts
         ``age``, ``width`` and ``deaths``, with no gaps between intervals; where known, also
-        ``exposure``, ``at_risk``, ``censored`` and ``entries``. Other columns name strata.
+        ``exposure``, ``at_risk``, ``censored`` and ``entries``, or ``births``, on one row of
+        each population or on all. Other columns name strata.
     births
         The size of the cohort at age 0; needed unless there is ``at_risk`` or ``exposure``. For
-        several strata, a mapping or Series by label, or a table with a ``births`` column.
+        several strata, a mapping or Series by label, or a table with a ``births`` column. Births
+        that repeat for each age count once, and those of strata without counts are left out.
     by
         The strata to keep; the others are pooled. By default all are kept; ``[]`` pools all.
     breaks
@@ -60,9 +65,11 @@ def life_table(
     Where all at risk are followed through an interval, the probability is :math:`q = D / N`.
     With censoring or entries, or without ``at_risk``, it is :math:`q = 1 - e^{-n m}` for width
     :math:`n` and rate :math:`m`, which assumes a constant hazard within the interval.
+    A regrouped table has better probabilities than that, from its finer intervals. It keeps them
+    when it comes back, as long as its ``rate`` still equals its deaths over its exposure.
 
-    Missing exposure is estimated by placing deaths, entries and censoring at mid-interval, except
-    that those censored in the last interval are taken to have lived through it.
+    Missing exposure is estimated by placing deaths, entries and censoring at mid-interval. But if
+    the last row censors all who do not die, they are the survivors, and live through it.
 
     References
     ----------
@@ -78,24 +85,40 @@ def life_table(
     1  7.0    980.0   20065.5         0.05      0.98
     """
     require_columns(counts, ["age", "width", "deaths"])
+    if births is None:
+        counts, births = own_births(counts)
     known = [name for name in _COUNTS if name in counts]
     if births is None and "at_risk" not in known and "exposure" not in known:
         raise TableError(
             "Deaths alone give no rates. Pass births, or add an 'at_risk' or 'exposure' column."
         )
     strata = stratum_columns(counts, by)
-    table = _pooled(checked(counts, ["age", "width", *known]), strata, known)
-    if births is not None or "at_risk" in known:
-        table = with_risk_sets(table, strata, births)
-    table = table.assign(probability=probability)
+    parts = checked(counts, ["age", "width", *known])
+    table, cells = _pooled(parts, strata, known)
+    if births is not None:
+        codes = stratum_codes(table, strata)
+        starts = table[np.diff(codes, prepend=-1) != 0]
+        table = with_risk_sets(table, strata, births_of(starts, strata, births, counts)[codes])
+        if "exposure" in known and "at_risk" not in known:
+            check_exposure(table, codes)
+    elif "at_risk" in known:
+        table = with_risk_sets(table, strata, None)
+    gap = np.bincount(cells, regrouping_gap(parts))
+    table["probability"] = probability(table, (table["exposure"] + gap).clip(lower=0))
     if breaks is not None:
-        table = _regrouped(table, strata, checked_breaks(breaks))
+        table = _regrouped(table, strata, checked_breaks(breaks, unit=unit_of(counts)))
     return finished(table, strata, counts.attrs)
 
 
-def _pooled(table: pd.DataFrame, strata: list[str], known: list[str]) -> pd.DataFrame:
-    """Sum over the other strata. Each row keeps the label of its first part, for error messages."""
-    cells = table.groupby([stratum_codes(table, strata), "age", "width"]).ngroup().to_numpy()
+def _pooled(
+    table: pd.DataFrame, strata: list[str], known: list[str]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Sum over the other strata, and tell to which sum each row went.
+
+    A sum keeps the label of its first part, for error messages.
+    """
+    keys = [stratum_codes(table, strata), table["age"].to_numpy(), table["width"].to_numpy()]
+    cells = table.groupby(keys).ngroup().to_numpy()
     _, first, parts = np.unique(cells, return_index=True, return_counts=True)
     sums = {name: np.bincount(cells, table[name]) for name in known}
     table = table.iloc[first][[*strata, "age", "width"]].assign(**sums)
@@ -109,7 +132,7 @@ def _pooled(table: pd.DataFrame, strata: list[str], known: list[str]) -> pd.Data
         "Give them the same intervals first, with breaks=, and then pool them.",
     )
     refuse_gaps(table, strata)
-    return table
+    return table, cells
 
 
 def _regrouped(table: pd.DataFrame, strata: list[str], edges: np.ndarray) -> pd.DataFrame:

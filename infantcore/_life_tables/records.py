@@ -1,13 +1,24 @@
 """Life tables from individual records."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import warn
+from infantcore._life_tables import roles
 from infantcore._life_tables.columns import finished, probability
 from infantcore._life_tables.tally import difference, tally
+from infantcore._life_tables.weights import (
+    Weights,
+    check_kind,
+    evident_kind,
+    is_birth_weight,
+    settled_scale,
+)
 from infantcore._tables import (
     checked_breaks,
     interval_rows,
@@ -16,6 +27,7 @@ from infantcore._tables import (
     require_columns,
     stratum_codes,
     stratum_columns,
+    unit_of,
 )
 from infantcore.errors import TableError
 
@@ -26,6 +38,7 @@ def life_table_from_records(
     *,
     by: str | Sequence[str] | None = None,
     completed_days: bool = False,
+    weights: Weights | None = None,
 ) -> pd.DataFrame:
     """Build a cohort life table from one row per child.
 
@@ -34,7 +47,8 @@ def life_table_from_records(
     records
         ``exit`` is the age when observation ended, and ``event`` is 1 if it ended in death and 0
         if it was censored. Optional: ``entry``, the age when observation began (left truncation),
-        and ``weight``. Other columns are ignored unless ``by`` names them.
+        and ``weight``. ``enter`` or ``Entry`` serves as ``entry``. Other columns are ignored unless
+        ``by`` names them, with a warning if one looks like an entry age or a weight.
     breaks
         The edges of the age intervals, which are closed on the left. Time and events outside
         ``[breaks[0], breaks[-1])`` are left out.
@@ -43,6 +57,14 @@ def life_table_from_records(
     completed_days
         Say that ``exit`` counts completed days, so that 0 means somewhere in [0, 1). Each exit is
         then placed in the middle of its day; an entry stays at the start of its day.
+    weights
+        What ``weight`` is. With ``"frequency"``, a row stands for that many children. With
+        ``"sampling"``, all counts are scaled by one factor, so that the deaths add up to those in
+        the sample: the weights' own scale then changes no limit. Such limits still ignore
+        clusters, the spread of the weights, and strata sampled more heavily than others.
+        By default the counts are weighted totals, with a warning unless the rows are plainly a
+        tally or the totals are about the sample's size. Weights in the millions, as surveys store
+        them, are taken as ``"sampling"``, and birth weights are ignored with a warning.
 
     Returns
     -------
@@ -58,16 +80,18 @@ def life_table_from_records(
     0  0.0     0.0       2.0
     1  7.0     1.0       4.0
     """
-    edges = checked_breaks(breaks)
-    require_columns(records, ["exit", "event"])
+    check_kind(weights)
+    require_columns(records, ["exit", "event", *(["weight"] if weights else [])])
+    edges = checked_breaks(breaks, unit=unit_of(records))
     require_columns(records, [name for name in ("entry", "weight") if name in records])
     if records.empty:
         raise TableError("There are no records. Check the filter that made them.")
     strata = [] if by is None else stratum_columns(records, by)
     codes = stratum_codes(records, strata)
-    entry, exit_ = _ages(records, edges, completed_days)
+    entry, exit_ = _ages(records, _entry(records, strata), edges, completed_days)
     died = _events(records)
-    weight = numbers(records, "weight") if "weight" in records else None
+    seen = {"exit": exit_, "event": died} | ({} if entry is None else {"entry": entry})
+    weight = _weights(records, strata, weights, seen, codes, died & (exit_ < edges[-1]))
 
     counts = _counts(entry, exit_, died, weight, edges, codes)
     _refuse_deaths_without_exposure(records, counts, exit_, died, edges, codes)
@@ -78,11 +102,61 @@ def life_table_from_records(
     return finished(table.assign(probability=probability), strata, records.attrs)
 
 
+def _entry(records: pd.DataFrame, strata: list[str]) -> np.ndarray | None:
+    """Return the ages at entry, under that name or one that can mean nothing else."""
+    if "entry" in records:
+        return numbers(records, "entry")
+    names = [name for name in records if name not in strata and roles.like_entry(name)]
+    if len(names) == 1 and re.fullmatch(roles.ENTRY, roles.plain(names[0])):
+        with suppress(TableError):
+            entry = numbers(records, names[0], unit=unit_of(records))
+            if (entry <= numbers(records, "exit")).all():
+                return entry
+    if names:
+        warn(
+            f"{names[0]!r} is not used, so every child is at risk from birth. If it is the age at "
+            "entry, rename it 'entry' and give it in the unit of 'exit'; otherwise drop it."
+        )
+    return None
+
+
+def _weights(
+    records: pd.DataFrame,
+    strata: list[str],
+    said: Weights | None,
+    seen: dict[str, np.ndarray],
+    codes: np.ndarray,
+    counted: np.ndarray,
+) -> np.ndarray | None:
+    """Return what each record counts for. ``counted`` marks the deaths that the table holds."""
+    if said is None and ("weight" not in records or "weight" in strata):
+        for name in records:
+            like = name not in strata and re.fullmatch(roles.WEIGHT, roles.plain(name))
+            if like and not is_birth_weight(_loosely(records[name])):
+                warn(f"{name!r} is not used. Rename it 'weight' to apply it, or drop it.")
+        return None
+    evident = None
+    if said is None:
+        weight = _loosely(records["weight"])
+        evident = evident_kind(pd.DataFrame({**seen, "weight": weight}), codes)
+        if evident != "frequency" and is_birth_weight(weight):
+            warn(
+                "'weight' looks like a birth weight, so each row counts once. Rename it, or say "
+                'that it is a case weight with weights="sampling" or weights="frequency".'
+            )
+            return None
+    weight = numbers(records, "weight")
+    return weight * settled_scale(weight, counted, said, evident)
+
+
+def _loosely(column: pd.Series) -> np.ndarray:
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
 def _ages(
-    records: pd.DataFrame, edges: np.ndarray, completed_days: bool
+    records: pd.DataFrame, entry: np.ndarray | None, edges: np.ndarray, completed_days: bool
 ) -> tuple[np.ndarray | None, np.ndarray]:
     exit_ = numbers(records, "exit")
-    entry = numbers(records, "entry") if "entry" in records else None
     if entry is not None:
         before = entry >= exit_ + 1 if completed_days else entry > exit_
         refuse_rows(records, before, "'exit' is before 'entry'", "Correct one of them.")

@@ -2,12 +2,14 @@
 
 import os
 import warnings as python_warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from infantcore._life_tables.weights import Weights
 from infantcore.errors import TableError
 
 NO_COUNTS = "The file has a header but no counts under it."
@@ -32,6 +34,7 @@ class Options:
     deaths: str | None = None
     by: tuple[str, ...] | None = None
     pool_heaping: bool = False
+    weights: Weights | None = None
 
     def refuse(self, source: str, *names: str) -> None:
         """Refuse an option that would otherwise be ignored without a word."""
@@ -102,3 +105,13 @@ def announce(table: pd.DataFrame) -> pd.DataFrame:
     for sentence in table.attrs["warnings"]:
         python_warnings.warn(sentence, UserWarning, stacklevel=3)
     return table
+
+
+@contextmanager
+def caught_warnings() -> Iterator[list[str]]:
+    """Yield a list that, on leaving, holds the warnings meant for users. None is printed."""
+    said: list[str] = []
+    with python_warnings.catch_warnings(record=True) as caught:
+        python_warnings.simplefilter("always")
+        yield said
+    said += dict.fromkeys(str(one.message) for one in caught if one.category is UserWarning)

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from infantcore._life_tables.weights import Weights, check_kind
 from infantcore._reading import Options, announce, grouped, listed, option, sources
 from infantcore._reading.ages import unit_named
+from infantcore._reading.dates import refuse_dates
 from infantcore._reading.files import open_file
 from infantcore._reading.grid import holds_ages
 from infantcore._reading.sheet import Sheet
@@ -25,6 +27,7 @@ def read_table(
     deaths: str | None = None,
     by: str | Sequence[str] | None = None,
     pool_heaping: bool = False,
+    weights: Weights | None = None,
 ) -> pd.DataFrame:
     r"""Read infant deaths by age from a file as a statistical office publishes it.
 
@@ -52,12 +55,16 @@ def read_table(
         The columns that tell populations apart; the others are pooled. By default all are kept.
     pool_heaping
         In a birth history, spread the deaths reported at 6 to 18 months over those ages.
+    weights
+        In a file of one row a child, ``"frequency"`` or ``"sampling"``: see
+        :func:`life_table_from_records`.
 
     Returns
     -------
     pandas.DataFrame
         The populations' labels, then ``age`` and ``width`` in days and ``deaths``; where births
-        are known, also ``at_risk``, ``exposure`` and ``censored``. In its ``attrs``, ``"how"``
+        are known, also ``at_risk``, ``exposure`` and ``censored``. A regrouped life table keeps
+        its ``rate`` and ``probability``. In its ``attrs``, ``"how"``
         says how the file was read, ``"warnings"`` lists doubts about the data (each is also a
         ``UserWarning``), and ``"populations"`` maps each label to its own ``"warnings"`` and to
         the ``"error"`` that left it out, if any.
@@ -88,12 +95,18 @@ def read_table(
     0   0.0   28.0    30.0   5000.0
     1  28.0  337.0    10.0   4970.0
     """
+    check_kind(weights)
     unit = None if age_unit is None else unit_named(age_unit)
     columns = None if by is None else tuple(filter(None, [by] if isinstance(by, str) else by))
-    options = Options(births, encoding, decimal, unit, age, deaths, columns, pool_heaping)
+    options = Options(births, encoding, decimal, unit, age, deaths, columns, pool_heaping, weights)
     chosen = _only_table(open_file(path, sheet, encoding), options)
+    reader = sources.reader_for(chosen, options) or grouped
+    if reader is not sources.children:
+        options.refuse("this kind of file", "weights")
     try:
-        table = (sources.reader_for(chosen, options) or grouped).read(chosen, options)
+        if reader in (grouped, sources.children) and options.age is None:
+            refuse_dates(chosen)
+        table = reader.read(chosen, options)
     except TableError as error:
         # Garbled labels may be the cause.
         error.args = (" ".join([str(error), *chosen.warnings]),)

@@ -70,6 +70,11 @@ def _births(context: click.Context, option: click.Parameter, text: str | None) -
     metavar="YEAR",
     help="The year of birth to keep of an HMD file.",
 )
+@click.option(
+    "--weights",
+    type=click.Choice(["frequency", "sampling"]),
+    help="Whether a row's weight counts children, or comes from a sample's design.",
+)
 def analyze(
     file: Path | None,
     example: bool,

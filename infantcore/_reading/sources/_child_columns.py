@@ -4,26 +4,25 @@ import re
 
 import pandas as pd
 
+from infantcore._life_tables.roles import ENTRY, START, UNIT, WEIGHT, plain
 from infantcore._reading import Options, headings, option
 from infantcore._reading.sheet import Sheet
-from infantcore._reading.sources._columns import header_row, plain
+from infantcore._reading.sources._columns import header_row
 from infantcore._tables import refuse_rows
 from infantcore.errors import TableError
 
-_UNIT = r"(?: ?(?:in )?(?:completed )?(?:hour|day|week|month|year)s?)?"
 # In order of preference, since a bare "age" beside "age at death" is someone else's.
 _AGES = (
-    rf"(?:age ?(?:at )?)?exit(?: age)?{_UNIT}",
-    rf"(?:age ?(?:at |of )?death|death ?age){_UNIT}|(?:hour|day|week|month)s (?:lived|survived)",
-    rf"(?:age|time|duration|follow ?up){_UNIT}|days",
+    rf"(?:age ?(?:at )?)?exit(?: age)?{UNIT}",
+    rf"(?:age ?(?:at |of )?death|death ?age){UNIT}|(?:hour|day|week|month)s (?:lived|survived)",
+    rf"(?:age|time|duration|follow ?up){UNIT}|days",
 )
-_ENTRY = rf"(?:age ?(?:at )?)?(?:entry|enter|start)(?: age)?{_UNIT}"
+_ENTRY = rf"(?:{ENTRY}|{START}){UNIT}"
 _EVENT = r"event|died|dead|death|status|alive|survived|censored"
-_WEIGHT = r"(?:(?:sample|sampling|survey) ?)?weights?|wg?t"
 _IDENTIFIER = r"(?:\w+ )?id|caseid|child|record|name"
 _CHILD = r"event|(?:child|infant|baby|case) ?id"
 _TRAIT = (
-    rf"{_IDENTIFIER}|{_WEIGHT}|{_ENTRY}|sex|year|cohort|birth ?(?!s$)\w+|gest.*|mother.*"
+    rf"{_IDENTIFIER}|{WEIGHT}|{_ENTRY}|sex|year|cohort|birth ?(?!s$)\w+|gest.*|mother.*"
     "|region|cause"
 )
 _YES_NO = {"1": True, "yes": True, "y": True, "true": True}
@@ -71,7 +70,7 @@ def find_roles(sheet: Sheet, top: int, options: Options) -> dict[str, str]:
         "exit": [plain(options.age)] if options.age else _matching(names, *_AGES),
         "event": _matching(names, "event", _EVENT) or states,
         "entry": _matching(names, _ENTRY),
-        "weight": _matching(names, _WEIGHT),
+        "weight": _matching(names, WEIGHT),
     }
     if not found["exit"]:
         raise TableError(f"No column is headed as the age at death. Name it with {option('age')}.")

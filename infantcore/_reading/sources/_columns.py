@@ -1,11 +1,11 @@
 """Files in which each row is a record and each column has a name."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from infantcore._life_tables.roles import plain
 from infantcore._reading import listed
 from infantcore._reading.numbers import GIVE_DECIMAL, only_reading
 from infantcore._reading.sheet import Sheet
@@ -14,11 +14,6 @@ from infantcore.errors import TableError
 
 _MISSING = ("", ".", "..", "?", "na", "n/a", "nan", "null", "missing", "unknown", "not stated")
 _RULE = r"[=_`]{3,}|-{4,}"  # a line drawn across the table
-
-
-def plain(name: str) -> str:
-    """Spell a column's name one way: ``Age_at_Death (days)`` is ``age at death days``."""
-    return re.sub(r"[\W_]+", " ", name.casefold()).strip()
 
 
 def header_row(sheet: Sheet, fits: Callable[[set[str]], bool]) -> int | None:

@@ -7,9 +7,10 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from infantcore._life_tables.roles import plain
 from infantcore._reading import listed, option
 from infantcore._reading.sheet import Sheet
-from infantcore._reading.sources._columns import Columns, as_numbers, header_row, plain
+from infantcore._reading.sources._columns import Columns, as_numbers, header_row
 from infantcore._tables import refuse_rows
 from infantcore.errors import TableError
 

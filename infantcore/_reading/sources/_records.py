@@ -42,7 +42,10 @@ def tabulated(
     codes = stratum_codes(strata, by)
     _, first = np.unique(codes, return_index=True)
     limits.check_populations(len(first), by)
-    table = life_table_from_records(records.assign(stratum=codes), breaks, by="stratum")
+    # Each source has already settled the scale of its weights.
+    table = life_table_from_records(
+        records.assign(stratum=codes), breaks, by="stratum", weights="frequency"
+    )
     labels = strata.iloc[first].reset_index(drop=True)
     counts = ["exposure", "at_risk", "censored", "entries"] if cohort else []
     kept = ["age", "width", "deaths", *(name for name in counts if name in table)]
@@ -75,10 +78,8 @@ def with_births(
     for label in compress(labels, ~enough):
         problem = "the deaths exceed the births" if label in births else "no births are given"
         populations[label].error = f"{problem}. Check {option('births')}."
-    table = table.assign(births=born[codes])[enough[codes]]
-    if len(table):
-        table = with_risk_sets(table, by, table[table["age"] == 0])
-    return table.drop(columns="births")
+    table, codes = table[enough[codes]], codes[enough[codes]]
+    return with_risk_sets(table, by, born[codes]) if len(table) else table
 
 
 def shared_out(

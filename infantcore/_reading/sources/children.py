@@ -3,6 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from infantcore._arguments import warn
+from infantcore._life_tables.roles import like_entry, plain
+from infantcore._life_tables.weights import (
+    HARMLESS,
+    Weights,
+    could_be_birth_weight,
+    evident_kind,
+    sample_scale,
+    settled_scale,
+)
 from infantcore._reading import Options, headings, listed, option, result
 from infantcore._reading.age_words import DAYS_IN, HOUR
 from infantcore._reading.sheet import Sheet
@@ -13,8 +23,8 @@ from infantcore._reading.sources._child_columns import (
     lists_children,
     who_died,
 )
-from infantcore._reading.sources._columns import Columns, as_numbers, plain
-from infantcore._tables import YEAR, refuse_rows
+from infantcore._reading.sources._columns import Columns, as_numbers
+from infantcore._tables import YEAR, refuse_rows, stratum_codes
 from infantcore.errors import TableError
 
 
@@ -34,14 +44,33 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     records = _as_written(cells, roles, sheet.decimal(options.decimal), how)
     if unused := [name for name in columns.names if name and name not in map(plain, cells)]:
         how.append(f"These columns are not used: {listed(unused, 5)}.")
+    if "entry" not in roles and (like := list(filter(like_entry, unused))):
+        warnings.append(
+            f"{like[0]!r} is not used, so every child is at risk from birth. If it is the age at "
+            "entry, head it 'entry'."
+        )
+    kind: Weights | None = "frequency"
+    if "weight" in roles:
+        kind = _weights_kind(records, strata, roles["weight"], options.weights, how)
+        missing = records["weight"].isna().to_numpy()
+        refuse_rows(records, missing, f"{roles['weight']!r} is missing", "Fill it in or drop it.")
+    else:
+        options.refuse("a file without a column 'weight'", "weights")
+    if kind is None:
+        warnings.append(
+            f"{roles['weight']!r} holds whole numbers, which may count children. Limits are then "
+            f"too wide: say 'frequency' or 'sampling' with {option('weights')}."
+        )
 
     completed = bool((records["exit"].dropna() % 1 == 0).all())
     if completed and unit == "years":
         raise TableError("Whole years say nothing of ages within infancy. Give days or months.")
     how.append(f"Ages are taken as {f'completed {unit}' if completed else 'exact'}.")
     records = _in_days(records, unit, _unit(roles.get("entry", ""), None, unit), completed)
-    records = _without_gaps(records, strata, how, warnings)
     cohort = not records["event"].all() or bool(np.any(records.get("entry", 0)))
+    if kind != "frequency":
+        records = _on_sample_scale(records, options.weights, kind, cohort, how)
+    records = _without_gaps(records, strata, how, warnings)
     if cohort:
         options.refuse("a file that lists the survivors too", "births")
     table, populations = _records.tabulated(
@@ -73,10 +102,7 @@ def _as_written(
     else:
         how.append("No column says who died, so every row is taken as a death.")
     if "weight" in roles:
-        weight = as_numbers(cells[roles["weight"]], decimal, required=True)
-        _refuse_birth_weight(weight, roles["weight"])
-        records = records.assign(weight=weight, sample=1.0)
-        how.append(f"Each row counts as many times as {roles['weight']!r} says.")
+        records["weight"] = as_numbers(cells[roles["weight"]], decimal)
     if "entry" in roles:
         records["entry"] = as_numbers(cells[roles["entry"]], decimal, required=True)
         how.append(f"Children are at risk from their age in {roles['entry']!r}.")
@@ -114,14 +140,42 @@ def _unit(name: str, given: str | None, default: str | None = None) -> str:
     return unit
 
 
-def _refuse_birth_weight(weight: pd.Series, name: str) -> None:
-    grams = weight.median() > 400 and weight.max() < 7000
-    kilograms = weight.median() > 2 and weight.max() < 7 and (weight % 1 != 0).any()
-    if name in ("weight", "wt") and (grams or kilograms):
+def _weights_kind(
+    records: pd.DataFrame, strata: pd.DataFrame, name: str, said: Weights | None, how: list[str]
+) -> Weights | None:
+    """Settle what the weights are, by the caller's word, their heading or their values."""
+    kind = said or ("sampling" if name.startswith(("sampl", "survey")) else None)
+    kind = kind or evident_kind(records, stratum_codes(strata, list(strata)))
+    in_doubt = not said and kind != "frequency" and name in ("weight", "wt")
+    if in_doubt and could_be_birth_weight(records["weight"].to_numpy()):
         raise TableError(
-            f"{name!r} could be a birth weight or a sampling weight. Rename it 'birth_weight' or "
-            "'sample_weight'."
+            f"{name!r} could be a birth weight or a case weight. Rename it 'birth_weight', or "
+            f"say 'sampling' or 'frequency' with {option('weights')}."
         )
+    if kind == "frequency":
+        how.append(f"Each row stands for as many children as {name!r} says.")
+    else:
+        how.append(f"{name!r} is taken as a sampling weight.")
+    return kind
+
+
+def _on_sample_scale(
+    records: pd.DataFrame, said: Weights | None, kind: Weights | None, cohort: bool, how: list[str]
+) -> pd.DataFrame:
+    """Mark the rows as a sample, and scale their weights as the library does."""
+    weight = records["weight"].to_numpy()
+    infant = (records["event"] & ~(records["exit"] >= YEAR)).to_numpy()
+    if not cohort:
+        # Deaths alone must stay on the scale of the births that will be set beside them.
+        if abs(np.log(sample_scale(weight, infant))) > HARMLESS:
+            warn(
+                "The deaths are weighted totals, which a fit's limits take for as many children. "
+                "The limits of 'infantcore analyze' rest on the sample instead."
+            )
+    elif (scale := settled_scale(weight, infant, said, kind)) != 1:
+        how.append(f"The weights are scaled by {scale:.4g}, to give the deaths in the sample.")
+        weight = weight * scale
+    return records.assign(weight=weight, sample=1.0)
 
 
 def _without_gaps(

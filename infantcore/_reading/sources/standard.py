@@ -1,12 +1,16 @@
 """A file that is already in the standard shape: ``age``, ``width``, ``deaths`` and the rest."""
 
+from contextlib import suppress
+
 import pandas as pd
 
+from infantcore._life_tables.columns import is_regrouped
 from infantcore._life_tables.risk_sets import with_risk_sets
 from infantcore._reading import (
     NO_COUNTS,
     Options,
     Population,
+    caught_warnings,
     headings,
     limits,
     listed,
@@ -83,7 +87,14 @@ def _names_populations(labels: pd.Series, ages: pd.Series) -> bool:
 def _numbers(text: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
     block = text[[name for name in _KEPT if name in text]]
     block = block.assign(width=block["width"].mask(block["width"].str.lower() == "inf", ""))
-    return pd.DataFrame(only_reading(block, decimal), block.index, block.columns)
+    table = pd.DataFrame(only_reading(block, decimal), block.index, block.columns)
+    if "probability" in text:
+        # A regrouped table's probabilities cannot be worked out again from its counts.
+        block = block.join(text[[name for name in ("rate", "probability") if name in text]])
+        with suppress(TableError):
+            saved = pd.DataFrame(only_reading(block, decimal), block.index, block.columns)
+            return saved if is_regrouped(saved).any() else table
+    return table
 
 
 def _in_days(
@@ -114,6 +125,8 @@ def _in_days(
         how.append(f"Ages and exposure are converted to days, at {days:.4g} days a unit.")
         times = [name for name in ("age", "width", "exposure") if name in table]
         table[times] = (table[times] * days).round(9)
+        if "rate" in table:
+            table["rate"] /= days
     is_open = table["width"].isna() & (table["age"] < YEAR)
     if is_open.any():
         how.append("A group without a width ends at one year.")
@@ -146,11 +159,12 @@ def _by_population(
     for index, name in enumerate(strata):
         table[name] = [typed[code][index] for code in codes]
     table = table[~codes.isin(errors)]
-    if "births" in table and len(table):
-        births_of = table.drop_duplicates(strata) if strata else table.iloc[:1]
-        # Risk sets are followed in the sorted order of the strata.
-        table = with_risk_sets(table.sort_values([*strata, "age"]), strata, births_of)
-    return result(table.drop(columns="births", errors="ignore"), how, [], populations)
+    with caught_warnings() as doubts:
+        if "births" in table and len(table):
+            # Risk sets are followed in the sorted order of the strata.
+            table = table.sort_values([*strata, "age"])
+            table = with_risk_sets(table, strata, table["births"].to_numpy())
+    return result(table.drop(columns="births", errors="ignore"), how, doubts, populations)
 
 
 def _faults(table: pd.DataFrame, codes: pd.Series) -> list[tuple[pd.Series, str]]:

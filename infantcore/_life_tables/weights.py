@@ -1,0 +1,88 @@
+"""What a column of weights stands for: numbers of children, a sample's design, or grams."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from infantcore._arguments import warn
+from infantcore._types import Floats
+
+Weights: TypeAlias = Literal["frequency", "sampling"]
+
+# Surveys such as the DHS store weights with six implied decimals, whose sums count nobody.
+_IMPLIED_DECIMALS = 1e5
+# Counts that are this close to the sample's own move a limit by 5% at most.
+HARMLESS = 0.1
+
+
+def check_kind(weights: object) -> None:
+    if weights not in (None, "frequency", "sampling"):
+        raise ValueError(f'weights must be "frequency" or "sampling", not {weights!r}.')
+
+
+def evident_kind(records: pd.DataFrame, strata: np.ndarray) -> Weights | None:
+    """Say what ``weight`` is, if it is clear from that, ``exit``, ``event`` and any ``entry``."""
+    weight, died = records["weight"].to_numpy(), records["event"].to_numpy(dtype=bool)
+    if (weight != np.floor(weight)).any():
+        return "sampling"
+    if (weight == 1).all():
+        return "frequency"
+    # A tally lists each kind of child once, and most of its children on a few rows of survivors.
+    if not records.drop(columns="weight").assign(stratum=strata).duplicated().any():
+        whole_ages = not (2 * records["exit"].dropna() % 1).any()
+        if died.all():
+            is_tally = whole_ages and np.ptp(weight) > 0 and weight.mean() < _IMPLIED_DECIMALS
+            if is_tally and not could_be_birth_weight(weight):
+                return "frequency"
+        elif died.any() and weight[~died].mean() > 10 * weight[died].mean():
+            return "frequency" if whole_ages or died.mean() >= 0.5 else None
+    return "sampling" if np.ptp(weight) == 0 or weight.mean() >= _IMPLIED_DECIMALS else None
+
+
+def could_be_birth_weight(weight: Floats) -> bool:
+    """Whether the values are like grams or kilograms, apart from codes for "not stated"."""
+    known = weight[(weight < 9990) | (weight > 9999)]  # and not NaN
+    if not len(known) or np.ptp(known) == 0:
+        return False
+    grams = np.median(known) > 400 and known.max() < 7000
+    kilograms = np.median(known) > 2 and known.max() < 7 and (known % 1).any()
+    return bool(grams or kilograms)
+
+
+def is_birth_weight(weight: Floats) -> bool:
+    """Whether the values could be birth weights, and crowd around their median as those do."""
+    known = weight[np.isfinite(weight)]
+    if not could_be_birth_weight(known):
+        return False
+    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
+    return bool(high - low < 0.4 * middle and (middle < 4.5 or 1000 < middle < 4500))
+
+
+def sample_scale(weight: Floats, died: np.ndarray) -> float:
+    """Return the factor that turns weighted counts into counts as precise as the sample is.
+
+    Precision comes from the deaths, so after it they add up to their number in the sample.
+    """
+    rows = weight[died & (weight > 0)]
+    rows = rows if len(rows) else weight[weight > 0]
+    return float(1 / rows.mean()) if len(rows) else 1.0
+
+
+def settled_scale(
+    weight: Floats, died: np.ndarray, said: Weights | None, evident: Weights | None
+) -> float:
+    """Return the factor for the counts. Weighted totals stay unless they are said to be no use."""
+    if (said or evident) == "frequency":
+        return 1.0
+    scale = sample_scale(weight, died)
+    if said or (evident and weight.mean() >= _IMPLIED_DECIMALS):
+        return scale
+    if abs(np.log(scale)) > HARMLESS and abs(weight.mean() - 1) > 0.01:
+        warn(
+            f"The counts are weighted totals, with {1 / scale:.3g} deaths for each in the records, "
+            'and limits take them for as many children. Pass weights="sampling" for limits that '
+            'rest on the sample, or weights="frequency" if each row stands for that many children. '
+            "If the column is a birth weight, rename it."
+        )
+    return 1.0
