@@ -56,7 +56,9 @@ def is_birth_weight(weight: Floats) -> bool:
     if not could_be_birth_weight(known):
         return False
     low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
-    return bool(high - low < 0.4 * middle and (middle < 4.5 or 1000 < middle < 4500))
+    # A handful of case weights can pass for kilograms by chance.
+    usual = 1000 < middle < 4500 or (middle < 4.5 and len(known) >= 30)
+    return bool(usual and high - low < 0.4 * middle)
 
 
 def sample_scale(weight: Floats, died: np.ndarray) -> float:
