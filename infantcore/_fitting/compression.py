@@ -26,6 +26,7 @@ class Compression:
     #: Takes values at the nodes to their last two Chebyshev coefficients.
     remainder: Floats
 
+    @np.errstate(all="ignore")
     def is_exact(self, log_rates: Floats) -> np.ndarray:
         """Tell, for each fitted curve, whether the interpolation error is negligible."""
         at_nodes = log_rates[:, -_NODES:]

@@ -1,6 +1,5 @@
 """The two kinds of estimate behind a fit: a parametric law's, and a step function's."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,9 +9,10 @@ from scipy.special import xlogy
 
 from infantcore._fitting.compression import Compression, compress
 from infantcore._fitting.likelihood import Likelihood
-from infantcore._fitting.newton import Box, maximise, standard_errors
+from infantcore._fitting.newton import TOLERANCE
+from infantcore._fitting.peak import Peak
 from infantcore._fitting.profile import profile_limits
-from infantcore._fitting.search import runs_away, search
+from infantcore._fitting.ranges import default_box
 from infantcore._laws import Law
 from infantcore._laws.definitions import PIECEWISE
 from infantcore._types import Floats
@@ -21,85 +21,58 @@ from infantcore.errors import FitError
 _QUICK_STEPS = 40
 
 
-@dataclass(frozen=True, eq=False)
-class ParametricEstimate:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ParametricEstimate(Peak):
     name: str
     model: Likelihood
-    box: Box
-    working: Floats
-    deaths: Floats
 
     @property
-    def n_free(self) -> int:
-        return len(self.box.free)
+    def names(self) -> list[str]:
+        return self.model.law.parameters
 
     @property
-    def rates(self) -> Floats:
-        return np.exp(self.model.log_rates(self.working[None])[0])
-
-    @property
-    def params(self) -> pd.Series:
-        return self._named(self.model.natural(self.working))
-
-    @property
-    def fixed(self) -> dict[str, float]:
-        """Every parameter that was not estimated, including those that the law holds."""
-        values = zip(self.model.law.kinds, self.model.natural(self.working), strict=True)
-        return {name: value for i, (name, value) in enumerate(values) if i not in self.box.free}
-
-    @property
-    def at_bounds(self) -> list[str]:
-        touching = self._named(self.box.touches(self.working))
-        return [name for name in touching.index[touching] if name not in self.fixed]
+    def notes(self) -> list[str]:
+        notes = super().notes + self.unusual(self.model.law.unusual)
+        if self._overflows:
+            notes.append("The level overflows: the law is at a limit. Lower the bound on c.")
+        return notes
 
     def law(self) -> Law:
-        if np.isinf(self.params).any():
+        if self._overflows:
             raise FitError(
                 "This fit is so close to a limit of its law that its level overflows. "
                 "Lower the upper bound on c, or fit the Gompertz law."
             )
         return Law(self.name, **self.params)
 
-    def standard_errors(self) -> pd.Series:
-        return self._named(standard_errors(self.model, self.box, self.working))
-
     def profile_limits(self, rise: float) -> Floats:
-        limits = profile_limits(self.model, self.deaths, self.box, self.working, rise)
-        return self.model.natural(limits)[:, self._shown]
+        return self.shown(profile_limits(self.model, self.deaths, self.box, self.working, rise))
 
-    @np.errstate(all="ignore")
     def refit(self, deaths: Floats) -> Floats:
-        """Return the parameters for each row of deaths, or NaN where there is no maximum."""
-        working = np.tile(self.working, (len(deaths), 1))
-        pending = np.ones(len(deaths), dtype=bool)
-        if short := self._compression:
-            counts = deaths @ short.projection
-            quick = maximise(short.model, counts, working, self.box, _QUICK_STEPS)
-            pending = ~(quick.converged & short.is_exact(quick.log_rates) & deaths.any(axis=1))
-            working[~pending] = quick.working[~pending]
-        if pending.any():
-            rest = deaths[pending]
-            full = maximise(self.model, rest, working[pending], self.box)
-            lost = runs_away(self.model, rest, full.log_rates, self.box.touches(full.working))
-            working[pending] = np.where((lost | ~rest.any(axis=1))[:, None], np.nan, full.working)
-            for row in np.flatnonzero(pending)[~full.converged & ~lost & rest.any(axis=1)]:
-                working[row] = np.nan
-                with suppress(FitError):
-                    working[row] = search(self.model, deaths[row], self.box)
-        return self.model.natural(working)[:, self._shown]
+        if not (short := self._compression):
+            return super().refit(deaths)
+        quick = self.climb_from_here(short.model, deaths @ short.projection, _QUICK_STEPS)
+        done = (quick.promised < TOLERANCE) & short.is_exact(quick.log_rates)
+        params = self.shown(quick.working)
+        if not done.all():
+            params[~done] = super().refit(deaths[~done])
+        return params
+
+    def _drifting(self) -> np.ndarray:
+        # The default bounds only stand in for zero and infinity.
+        ends = default_box(self.model.law, self.model.span)
+        return super()._drifting() | (self.working == ends.lower) | (self.working == ends.upper)
+
+    @property
+    def _overflows(self) -> bool:
+        values = self.model.natural(self.working)[self.model.logged]
+        return bool((np.isinf(values) | (values == 0)).any())
 
     @cached_property
     def _compression(self) -> Compression | None:
         short = compress(self.model)
         exact = short and short.is_exact(short.model.log_rates(self.working[None]))[0]
         return short if exact else None
-
-    @property
-    def _shown(self) -> list[bool]:
-        return [name not in self.model.law.held for name in self.model.law.kinds]
-
-    def _named(self, values: np.ndarray) -> pd.Series:
-        return pd.Series(values[self._shown], index=self.model.law.parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +104,10 @@ class PiecewiseEstimate:
 
     @property
     def at_bounds(self) -> list[str]:
+        return []
+
+    @property
+    def notes(self) -> list[str]:
         return []
 
     def law(self) -> Law:

@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore import _tables
-from infantcore._fitting import problem
+from infantcore._arguments import as_ages
+from infantcore._fitting import problem, ranges
 from infantcore._fitting.result import HazardFit
-from infantcore._fitting.stratified import fit_strata
+from infantcore._fitting.stratified import attempt, fit_strata
 from infantcore._laws.definitions import PIECEWISE
-from infantcore.errors import NotEstimableError, TableError
+from infantcore._results import check_at
+from infantcore.errors import FitError, NotEstimableError, TableError
 
 
 def fit_hazard(
@@ -29,7 +30,9 @@ def fit_hazard(
     """Fit a law to deaths and exposures by Poisson maximum likelihood.
 
     Each interval's deaths are taken as Poisson, with mean ``exposure`` times the law's
-    rate. The offset ``c`` is profiled, so no starting values are needed, in any unit of age.
+    rate. The likelihood can have several peaks, so it is climbed from many starts and the
+    highest is returned, in any unit of age. The fit's ``notes`` say if another peak is close, if
+    the parameters drift along a ridge or lose their usual meaning, and if the law fits badly.
 
     Parameters
     ----------
@@ -47,9 +50,10 @@ def fit_hazard(
     fixed
         Parameters to hold, such as ``{"c": 1}``.
     bounds
-        Ranges to search, such as ``{"b": (0, np.inf)}``. By default ``b`` and ``p`` may take
-        either sign, as in a GLM, and ``c`` runs from 1e-10 to 365 days in a table of the
-        first year, or in proportion to another table's oldest age.
+        Ranges to search, such as ``{"b": (0, np.inf)}``. In a table of the first year, ``c`` runs
+        by default from 1e-10 to 365 days and ``b`` from -1.64 a day upwards; in another, in
+        proportion to its oldest age. ``p`` runs from -100 to 100. These limits keep the level
+        within what a float can hold. A finite value beyond one lifts those on ``b`` and ``p``.
     ages
         Fit only the intervals from the first of these ages up to the second. Age is still
         counted from birth.
@@ -67,8 +71,8 @@ def fit_hazard(
     TableError
         For a missing column, a missing or negative count, overlapping intervals, or deaths
         without exposure.
-    NotIdentifiedError, NotEstimableError, ConvergenceError
-        For too few age groups, a likelihood with no maximum, or a search that finds none.
+    NotIdentifiedError, NotEstimableError
+        For too few age groups, or for no deaths but in the first or the last.
 
     Examples
     --------
@@ -79,25 +83,35 @@ def fit_hazard(
     >>> round(1000 * (1 - fit.survival(365)), 1)
     6.2
     """
-    if at not in ("interval", "start"):
-        raise ValueError(f'at must be "interval" or "start", not {at!r}.')
-    if law == PIECEWISE and (fixed or bounds):
+    check_at(at)
+    if law == PIECEWISE and (_plain(fixed) or _plain(bounds)):
         raise ValueError("The piecewise-constant law takes breaks=, not fixed= or bounds=.")
     if law != PIECEWISE and breaks is not None:
         raise ValueError("breaks= is for the piecewise-constant law only.")
-    limits = {} if law == PIECEWISE else problem.limits(law, _plain(fixed), _plain(bounds))
+    limits = {} if law == PIECEWISE else ranges.limits(law, _plain(fixed), _plain(bounds))
     table = _within(_tables.checked(table, by=by), ages)
 
-    def fit(rows: pd.DataFrame) -> HazardFit:
-        rows = rows[rows["exposure"] > 0]
-        rows.attrs = table.attrs
-        if not rows["deaths"].any():
-            raise NotEstimableError("Not estimable: there are no deaths. Pool populations.")
+    def fit(strata: list[pd.DataFrame]) -> list[HazardFit | FitError]:
+        strata = [_exposed(rows) for rows in strata]
+        able = [rows for rows in strata if rows["deaths"].to_numpy().any()]
         if law == PIECEWISE:
-            return HazardFit(problem.piecewise(rows, breaks), rows, "interval")
-        return HazardFit(problem.parametric(rows, law, at, limits), rows, at)
+            estimates = [attempt(problem.piecewise, rows, breaks) for rows in able]
+        else:
+            estimates = problem.parametric(able, law, at, limits)
+        fits = {
+            id(rows): each if isinstance(each, FitError) else HazardFit(each, rows, matched)
+            for rows, each in zip(able, estimates, strict=True)
+        }
+        empty = NotEstimableError("Not estimable: there are no deaths. Pool populations.")
+        return [fits.get(id(rows), empty) for rows in strata]
 
+    matched = "interval" if law == PIECEWISE else at
     return fit_strata(table, by, fit, f'The {law} law, at="{at}"')
+
+
+def _exposed(rows: pd.DataFrame) -> pd.DataFrame:
+    exposed = rows["exposure"].to_numpy() > 0
+    return rows if exposed.all() else rows[exposed]
 
 
 def _plain(values: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -108,16 +122,17 @@ def _plain(values: Mapping[str, Any] | None) -> dict[str, Any]:
 def _within(table: pd.DataFrame, ages: tuple[float, float] | None) -> pd.DataFrame:
     if ages is None:
         return table
-    if np.shape(ages) != (2,) or not ages[0] < ages[1]:
+    ends = as_ages(ages, _tables.unit_of(table), "ages")
+    if ends.shape != (2,) or not ends[0] < ends[1]:
         raise ValueError(f"ages must be (first, last), such as (28, 365), not {ages!r}.")
     slack = _tables.SLACK * table["width"]
     start, end = table["age"] + slack, table["age"] + table["width"] - slack
-    for edge in ages:
+    for edge in ends:
         cut = ((start < edge) & (edge < end)).to_numpy()
         _tables.refuse_rows(
             table, cut, f"age {edge:g} falls inside this interval", "Put ages= on its ends."
         )
-    inside = table[(start >= ages[0]) & (end <= ages[1])]
+    inside = table[(start >= ends[0]) & (end <= ends[1])]
     if inside.empty:
-        raise TableError(f"No interval lies between ages {ages[0]:g} and {ages[1]:g}.")
+        raise TableError(f"No interval lies between ages {ends[0]:g} and {ends[1]:g}.")
     return inside

@@ -4,13 +4,15 @@ Parameters travel as *working* vectors, one to a row: levels and offsets as loga
 the others as they are, in the order of the law's ``kinds``.
 """
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from infantcore._fitting.newton import differences
-from infantcore._laws.definitions import LEVEL, OFFSET, RATE, Definition
+from infantcore._fitting.model import Model, Part
+from infantcore._laws.definitions import OFFSET, Definition, Kind
+from infantcore._laws.terms import Logged, Term
 from infantcore._types import Floats
 
 _RULES = {order: np.polynomial.legendre.leggauss(order) for order in (4, 8)}
@@ -19,66 +21,49 @@ _NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
+class Likelihood(Model):
     law: Definition
     at: str
     age: Floats
     width: Floats
     exposure: Floats
-    #: The oldest age, which makes rates of decline free of the unit of age.
     span: float
     #: The smallest offset to be tried, which sets how finely the first moments are integrated.
     finest: float
 
-    @cached_property
-    def logged(self) -> np.ndarray:
-        return np.array([kind in (LEVEL, OFFSET) for kind in self.law.kinds.values()])
+    @property
+    def kinds(self) -> Mapping[str, Kind]:
+        return self.law.kinds
 
-    @cached_property
-    def scale(self) -> Floats:
-        """A change in each working parameter that moves the log rates by about one."""
-        return np.array([1 / self.span if k is RATE else 1.0 for k in self.law.kinds.values()])
-
-    def natural(self, working: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.where(self.logged, np.exp(working), working)
-
-    def log_rates(self, working: Floats) -> Floats:
-        """Return an array of vectors by intervals."""
-        if self.at == "start":
-            return self.law.log_hazard(self.age, *self._arguments(working))
-        return np.log(self._average(self._weighted_hazard(working)))
-
-    def jacobian(self, working: Floats, free: np.ndarray) -> Floats:
-        """Return the log rates' derivatives, as vectors by free parameters by intervals."""
-        if self.law.gradient is None:
-            return differences(self, working, free)
-        result = np.empty((len(working), len(free), len(self.age)))
-        if self.at == "start":
-            gradient = self.law.gradient(self.age, *self._arguments(working))
-            for column, i in enumerate(free):
-                result[:, column] = gradient[i]
-        else:
-            gradient = self.law.gradient(self._quadrature[0], *self._arguments(working))
-            hazard = self._weighted_hazard(working)
-            rates = self._average(hazard)
-            for column, i in enumerate(free):
-                result[:, column] = self._average(hazard * gradient[i]) / rates
-        return result
-
-    def _arguments(self, working: Floats) -> list[Floats]:
-        return [
+    def parts(self, working: Floats) -> Iterator[Part]:
+        columns = [
             np.exp(column) if kind is OFFSET else column
-            for kind, column in zip(self.law.kinds.values(), working.T[:, :, None], strict=True)
+            for kind, column in zip(self.kinds.values(), working.T[:, :, None], strict=True)
         ]
+        for level, (_, term, shape) in zip(self.law.terms, self.law.split(columns), strict=True):
+            yield Part(level, term.parameters, *self._log_rates(term, shape))
 
-    def _weighted_hazard(self, working: Floats) -> Floats:
-        ages, weights, _ = self._quadrature
-        log_hazard = self.law.log_hazard(ages, *self._arguments(working))
-        return weights * np.exp(np.maximum(log_hazard, -600))
+    def ladders(self) -> Mapping[str, Sequence[float]]:
+        first, span = self.width[0], self.span
+        offsets = [self.finest, 1e-4 * first, 0.1 * first, np.sqrt(first * span), span]
+        # A decline that is over within the first interval looks like any steeper one.
+        rates = [min(rate / span, 3 / first) for rate in self.law.starts.get("b", [0])]
+        return {**self.law.starts, "b": rates, "c": list(np.log(offsets))}
 
-    def _average(self, weighted: Floats) -> Floats:
-        return np.add.reduceat(weighted, self._quadrature[2], axis=1)
+    def _log_rates(self, term: Term, shape: list[Floats]) -> Logged:
+        if self.at == "start":
+            return term.at(self.age, *shape)
+        if term.over:
+            value, derivatives = term.over(self.age, self.width, *shape)
+            return value - np.log(self.width), derivatives
+        ages, weights, firsts = self._quadrature
+        value, slopes = term.at(ages, *shape)
+        top = value.max(axis=1, keepdims=True)
+        weighted = weights * np.exp(np.maximum(value - top, -600))
+        rates = np.add.reduceat(weighted, firsts, axis=1)
+        return top + np.log(rates), lambda: [
+            np.add.reduceat(weighted * slope, firsts, axis=1) / rates for slope in slopes()
+        ]
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats, np.ndarray]:

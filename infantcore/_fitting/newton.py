@@ -1,46 +1,23 @@
 """Damped Fisher scoring for many Poisson fits at once, within bounds."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import kl_div
 
+from infantcore._fitting.coordinates import Coordinates
 from infantcore._types import Floats
 
 MAX_STEPS = 400
-# A fit has converged when a full step would lower the deviance by less than this.
+# A climb has converged when its next step would lower the deviance by less than this.
 TOLERANCE = 1e-10
-# The looser limit for a fit that rounding error keeps from improving.
-_STALLED = 1e-5
-_RIDGE = 1e-13
-_DIFFERENCE = 1e-5
-
-
-class Model(Protocol):
-    """Gives the log rates of a table's intervals, for each row of working parameters."""
-
-    @property
-    def exposure(self) -> Floats: ...
-
-    @property
-    def scale(self) -> Floats: ...
-
-    @property
-    def logged(self) -> np.ndarray: ...
-
-    def log_rates(self, working: Floats) -> Floats: ...
-
-    def jacobian(self, working: Floats, free: np.ndarray) -> Floats: ...
-
-
-def differences(model: Model, working: Floats, free: np.ndarray) -> Floats:
-    """Return a model's Jacobian by central differences."""
-    result = np.empty((len(working), len(free), len(model.exposure)))
-    for column, i in enumerate(free):
-        step = _DIFFERENCE * model.scale * (np.arange(len(model.scale)) == i)
-        change = model.log_rates(working + step) - model.log_rates(working - step)
-        result[:, column] = change / (2 * step[i])
-    return result
+# Keeps a singular system solvable.
+_LEAST_DAMPING = 1e-13
+# Damping above this can hide a slope, so it is released before a climb is called converged.
+_SLIGHT_DAMPING = 1e-7
+# No coordinate moves further than this in one step.
+_LONGEST = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,78 +39,99 @@ class Box:
         return (working <= self.lower) | (working >= self.upper)
 
 
-class Solution(NamedTuple):
+class Climb(NamedTuple):
+    """Where each climb ended."""
+
+    points: Floats
     working: Floats
     log_rates: Floats
-    converged: np.ndarray
+    #: The fall in deviance that the last step promised; NaN if the rates were not finite.
+    promised: Floats
 
 
 @np.errstate(all="ignore")
-def maximise(
-    model: Model, deaths: Floats, start: Floats, box: Box, steps: int = MAX_STEPS
-) -> Solution:
-    """Climb from each row of ``start``, given a row of ``deaths`` for each or one for all.
+def deviance(deaths: Floats, expected: Floats) -> Floats:
+    """Return the Poisson deviance along the last axis."""
+    return np.maximum(2 * kl_div(deaths, expected).sum(axis=-1), 0.0)
 
-    Parameters that are not free in ``box`` stay as they are in ``start``.
+
+@np.errstate(all="ignore")
+def climb(
+    space: Coordinates,
+    deaths: Floats,
+    exposure: Floats,
+    points: Floats,
+    steps: int = MAX_STEPS,
+    tolerance: float = TOLERANCE,
+    damping: float = 0.0,
+) -> Climb:
+    """Climb from each row of ``points``, given a row of counts for each or one for all.
+
+    ``damping`` is the first step's, per death. A start far from its peak needs some.
     """
-    free = box.free
-    working = start.copy()
-    log_rates = model.log_rates(working)
-    converged = np.full(len(start), free.size == 0)
-    deaths = np.broadcast_to(deaths, log_rates.shape)
+    free, lower, upper = space.free, space.lower[space.free], space.upper[space.free]
+    working, log_rates, derivatives = space.read(points)
+    points, jacobian = points.copy(), derivatives()
+    deaths, exposure = (np.broadcast_to(counts, log_rates.shape) for counts in (deaths, exposure))
     # Fractional deaths may sum to far less than one; the tolerances shrink with them.
-    size = min(1.0, float(deaths.sum(axis=1).mean()))
-    lower, upper, unit = box.lower[free], box.upper[free], size / model.scale[free] ** 2
-    damping = np.zeros(len(start))
-    active = np.flatnonzero(~converged & np.isfinite(log_rates).all(axis=1))
+    total = deaths.sum(axis=1)
+    size, brake = np.minimum(total, 1.0), damping * total
+    sound = np.isfinite(log_rates.sum(axis=1) + jacobian.sum(axis=(1, 2))) & (total > 0)
+    promised, active = np.where(sound, 0.0, np.nan), np.flatnonzero(sound & bool(free.size))
     for _ in range(steps):
         if not active.size:
             break
-        trial, before, observed = working[active], log_rates[active], deaths[active]
-        here, brake = trial[:, free], damping[active]
-        expected = model.exposure * np.exp(before)
-        jacobian = model.jacobian(trial, free)
-        score = (jacobian @ (observed - expected)[:, :, None])[:, :, 0]
-        information = (jacobian * expected[:, None]) @ jacobian.transpose(0, 2, 1)
+        trial, before, observed = points[active], log_rates[active], deaths[active]
+        here, slopes, damped, unit = trial[:, free], jacobian[active], brake[active], size[active]
+        expected = exposure[active] * np.exp(before)
+        score = np.einsum("kij,kj->ki", slopes, observed - expected)
+        information = (slopes * expected[:, None]) @ slopes.mT
         side = (here >= upper).astype(float) - (here <= lower)
-        step = _step(information, score, side, _RIDGE, unit)
-        promised = np.einsum("ij,ij->i", step, score) / size
-        if (slow := brake > 0).any():
-            step[slow] = _step(information[slow], score[slow], side[slow], brake[slow, None], unit)
+        step = _step(information, score, side, damped + _LEAST_DAMPING * unit)
+        promised[active] = promise = np.einsum("ki,ki->k", step, score) / unit
+        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST, 1)
         trial[:, free] = _advance(here, step, lower, upper)
+        step = trial[:, free] - here
 
-        after = model.log_rates(trial)
-        change = after - before
+        after = space.read(trial)
+        slopes, change = after.jacobian(), after.log_rates - before
         # Summing differences keeps the digits that two large likelihoods would lose.
         gain = (observed * change - expected * np.expm1(change)).sum(axis=1)
-        done = (promised < TOLERANCE) | ((brake > 1e3) & (promised < _STALLED))
-        better = gain >= np.where(done, -TOLERANCE * size, 0)
-        working[active[better]], log_rates[active[better]] = trial[better], after[better]
-        good = gain > 0.125 * np.einsum("ij,ij->i", trial[:, free] - here, score)
-        eased = np.where(brake > _RIDGE, brake / 5, 0)
-        damping[active] = np.where(better & good, eased, np.maximum(brake * 8, 1e-7))
-        converged[active] = done
-        active = active[~done & (brake < 1e12) & np.isfinite(promised)]
-    return Solution(working, log_rates, converged)
+        level = ~(promise >= tolerance)
+        better = gain >= np.where(level, -tolerance * unit, 0)
+        better &= np.isfinite(slopes.sum(axis=(1, 2)))
+        moved = active[better]
+        points[moved], working[moved] = trial[better], after.working[better]
+        log_rates[moved], jacobian[moved] = after.log_rates[better], slopes[better]
+
+        hoped = np.einsum("ki,ki->k", step, score - np.einsum("kij,kj->ki", information, step) / 2)
+        kept = np.where(better, gain / hoped, 0)
+        halving = np.fmin(2 * abs(hoped) / (step**2).sum(axis=1), 1e-3 * total[active])
+        eased = damped / np.where(level, 1000, np.where(kept > 0.6, 5, 1))
+        brake[active] = np.where(kept > 0.25, eased, np.maximum(4 * damped, halving))
+        active = active[~level | ((kept > 0.6) & (damped > _SLIGHT_DAMPING * unit))]
+    return Climb(points, working, log_rates, promised)
 
 
-def _step(
-    information: Floats, score: Floats, side: Floats, damping: float | Floats, unit: Floats
-) -> Floats:
+def _step(information: Floats, score: Floats, side: Floats, damping: Floats) -> Floats:
     """Solve for a step that does not push a parameter through the bound it rests on."""
     diagonal = np.arange(score.shape[1])
     matrix = information.copy()
-    matrix[:, diagonal, diagonal] += damping * (information[:, diagonal, diagonal] + unit)
-    blocked = side * score > 0
-    while True:
-        if blocked.any():
-            matrix *= ~(blocked[:, :, None] | blocked[:, None, :])
-            matrix[:, diagonal, diagonal] += blocked
-        step = np.linalg.solve(matrix, (score * ~blocked)[:, :, None])[:, :, 0]
-        outward = (side * step > 0) & ~blocked
-        if not outward.any():
-            return step
-        blocked |= outward
+    matrix[:, diagonal, diagonal] *= 1 + _LEAST_DAMPING
+    matrix[:, diagonal, diagonal] += damping[:, None]
+    blocked, step = side * score > 0, np.empty_like(score)
+    rows = np.arange(len(score))
+    while rows.size:
+        held = blocked[rows]
+        if held.any():
+            matrix *= ~(held[:, :, None] | held[:, None, :])
+            matrix[:, diagonal, diagonal] += held
+        step[rows] = np.linalg.solve(matrix, (score[rows] * ~held)[:, :, None])[:, :, 0]
+        outward = (side[rows] * step[rows] > 0) & ~held
+        blocked[rows] |= outward
+        again = outward.any(axis=1)
+        rows, matrix = rows[again], matrix[again]
+    return step
 
 
 def _advance(here: Floats, step: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -145,17 +143,3 @@ def _advance(here: Floats, step: Floats, lower: Floats, upper: Floats) -> Floats
     room = np.where(step == 0, np.inf, (bound - here) / step)
     share = np.minimum(room.min(axis=1, keepdims=True), 1.0)
     return np.where(room <= share, bound, here + share * step)
-
-
-@np.errstate(all="ignore")
-def standard_errors(model: Model, box: Box, working: Floats) -> Floats:
-    """From the expected information, in natural units. NaN if on a bound or undetermined."""
-    inside = np.flatnonzero(~box.touches(working))
-    expected = model.exposure * np.exp(model.log_rates(working[None])[0])
-    scale = model.scale[inside]
-    weighted = model.jacobian(working[None], inside)[0] * np.sqrt(expected) * scale[:, None]
-    vectors, values, _ = np.linalg.svd(weighted, full_matrices=False)
-    errors = np.full(len(working), np.nan)
-    errors[inside] = scale * np.linalg.norm(vectors / values, axis=1)
-    errors[~(errors < 1e6 * model.scale)] = np.nan
-    return errors * np.where(model.logged, np.exp(working), 1.0)

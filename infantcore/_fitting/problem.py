@@ -1,71 +1,63 @@
 """From a checked table and the caller's options to an estimate."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from infantcore._arguments import as_ages
 from infantcore._fitting.estimates import ParametricEstimate, PiecewiseEstimate
 from infantcore._fitting.likelihood import Likelihood
-from infantcore._fitting.newton import Box
+from infantcore._fitting.peak import best_of
+from infantcore._fitting.ranges import Bounds, search_box
 from infantcore._fitting.search import search
-from infantcore._laws.curves import parameter
-from infantcore._laws.definitions import LEVEL, OFFSET, find
-from infantcore._tables import SLACK, after_gap
-from infantcore.errors import NotEstimableError, NotIdentifiedError
-
-Bounds = Mapping[str, tuple[float, float]]
-
-# As a share of the oldest age: 1e-10 days in a table of the first year, as in the paper.
-_SMALLEST_OFFSET = 1e-10 / 365
+from infantcore._laws.definitions import OFFSET, find
+from infantcore._tables import CORE, SLACK, after_gap, unit_of
+from infantcore._types import Floats
+from infantcore.errors import FitError, NotEstimableError, NotIdentifiedError
 
 
-def limits(name: str, fixed: Mapping[str, float], bounds: Bounds) -> dict[str, tuple[float, float]]:
-    """Merge what the law holds with what the caller fixes or bounds, in natural units."""
-    law = find(name)
-    for key in [*fixed, *bounds]:
-        if key not in law.parameters:
-            known = ", ".join(law.parameters)
-            raise ValueError(f"The {name} law has no parameter {key!r}; it has {known}.")
-        if key in fixed and key in bounds:
-            raise ValueError(f"{key} is in both fixed and bounds. Keep one.")
-    merged = {key: (parameter(key, value),) * 2 for key, value in {**law.held, **fixed}.items()}
-    for key, pair in bounds.items():
-        if np.shape(pair) != (2,) or not pair[0] < pair[1]:
-            raise ValueError(f"The bounds of {key} must be (lower, upper), not {pair!r}.")
-        merged[key] = pair
-    for key, (lower, upper) in merged.items():
-        if law.kinds[key] is OFFSET and not 0 < lower <= upper < np.inf:
-            raise ValueError(f"{key} must be positive and finite; for nearly zero, use 1e-10.")
-        if law.kinds[key] is LEVEL and (lower < 0 or upper <= 0):
-            raise ValueError(f"{key} must be positive.")
-    return {key: (lower, upper) for key, (lower, upper) in merged.items()}
+def parametric(
+    tables: Sequence[pd.DataFrame], name: str, at: str, given: Bounds
+) -> list[ParametricEstimate | FitError]:
+    """Fit a law to each table. Those with the same intervals are searched together."""
+    columns = [np.array([table[column].to_numpy() for column in CORE]) for table in tables]
+    alike: dict[bytes, list[int]] = {}
+    for i, values in enumerate(columns):
+        alike.setdefault(values[:2].tobytes(), []).append(i)
+    outcomes: dict[int, ParametricEstimate | FitError] = {}
+    for members in alike.values():
+        age, width, deaths, exposure = np.stack([columns[i] for i in members], axis=1)
+        found = _together(name, at, given, age[0], width[0], deaths, exposure)
+        outcomes.update(zip(members, found, strict=True))
+    return [outcomes[i] for i in range(len(tables))]
 
 
-def parametric(table: pd.DataFrame, name: str, at: str, given: Bounds) -> ParametricEstimate:
-    law = find(name)
-    age, width, deaths, exposure = (
-        table[column].to_numpy() for column in ("age", "width", "deaths", "exposure")
-    )
-    span = age[-1] + width[-1]
-    default = {OFFSET: (_SMALLEST_OFFSET * span, span), LEVEL: (0.0, np.inf)}
-    ranges = np.array(
-        [given.get(key, default.get(kind, (-np.inf, np.inf))) for key, kind in law.kinds.items()],
-        dtype=float,
-    )
-    offsets = [kind is OFFSET for kind in law.kinds.values()]
-    model = Likelihood(law, at, age, width, exposure, span, ranges[offsets, 0].min(initial=span))
-    with np.errstate(divide="ignore"):
-        ranges[model.logged] = np.log(ranges[model.logged])
-    box = Box(*ranges.T)
-    if len(table) < len(box.free):
-        raise NotIdentifiedError(
+def _together(
+    name: str, at: str, given: Bounds, age: Floats, width: Floats, deaths: Floats, exposure: Floats
+) -> list[ParametricEstimate | FitError]:
+    law, span = find(name), age[-1] + width[-1]
+    box = search_box(law, span, given)
+    if len(age) < len(box.free):
+        message = (
             f"Not identified: the {name} law has {len(box.free)} free parameters, so it needs "
-            f"at least {len(box.free)} age groups with exposure, and there are {len(table)}. "
+            f"at least {len(box.free)} age groups with exposure, and there are {len(age)}. "
             "Use finer groups, a simpler law, or fixed=."
         )
-    return ParametricEstimate(name, model, box, search(model, deaths, box), deaths)
+        return [NotIdentifiedError(message)] * len(deaths)
+    finest = np.exp(box.lower[[kind is OFFSET for kind in law.kinds.values()]]).min(initial=span)
+    models = [Likelihood(law, at, age, width, row, span, finest) for row in exposure]
+    outcomes: list[ParametricEstimate | FitError] = []
+    for model, counts, *peaks in zip(
+        models, deaths, *search(models[0], box, deaths, exposure), strict=True
+    ):
+        try:
+            found = best_of(counts, box, *peaks)
+            outcomes.append(ParametricEstimate(name=name, model=model, **found))
+        except FitError as error:
+            outcomes.append(error)
+    return outcomes
 
 
 def piecewise(table: pd.DataFrame, breaks: ArrayLike | None) -> PiecewiseEstimate:
@@ -78,7 +70,7 @@ def piecewise(table: pd.DataFrame, breaks: ArrayLike | None) -> PiecewiseEstimat
                 "Give breaks= that join the gap to a neighbour."
             )
         breaks = np.append(age, end[-1])
-    edges = np.array(breaks, dtype=float, ndmin=1)
+    edges = np.atleast_1d(as_ages(breaks, unit_of(table), "breaks"))
     if edges.ndim > 1 or edges.size < 2 or not (np.diff(edges) > 0).all():
         raise ValueError("breaks must be two or more increasing ages.")
     piece = np.searchsorted(edges, age + slack) - 1

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from infantcore._fitting.likelihood import Likelihood
-from infantcore._fitting.newton import Box, maximise
-from infantcore._fitting.search import deviance
+from infantcore._fitting.coordinates import Coordinates
+from infantcore._fitting.model import Model
+from infantcore._fitting.newton import Box, climb, deviance
 from infantcore._types import Floats
 
-# In units of a parameter's scale; a limit further off than this is no limit.
-_FURTHEST = 500.0
+# In the search's coordinates; a limit further off than this is no limit.
+_FURTHEST_LEVEL, _FURTHEST_SHAPE = 1500.0, 20.0
 
 
-def profile_limits(
-    model: Likelihood, deaths: Floats, box: Box, working: Floats, rise: float
-) -> Floats:
+def profile_limits(model: Model, deaths: Floats, box: Box, working: Floats, rise: float) -> Floats:
     """Return the lower and upper working values at which the deviance has grown by ``rise``."""
     target = deviance(deaths, model.exposure * np.exp(model.log_rates(working[None])[0])) + rise
     limits = np.tile(working, (2, 1))
@@ -25,7 +23,7 @@ def profile_limits(
 
 @np.errstate(all="ignore")
 def _limit(
-    model: Likelihood,
+    model: Model,
     deaths: Floats,
     box: Box,
     working: Floats,
@@ -35,22 +33,30 @@ def _limit(
 ) -> float:
     from scipy.optimize import brentq
 
-    def refit(value: float) -> tuple[float, Floats]:
-        start = inside.copy()
-        start[index] = value
-        fit = maximise(model, deaths, start[None], box.fixing(index, value))
-        misfit = deviance(deaths, model.exposure * np.exp(fit.log_rates[0]))
-        return float(np.nan_to_num(misfit - target, nan=1e12, posinf=1e12)), fit.working[0]
+    whole = Coordinates(model, box.lower, box.upper)
 
-    # Walking outwards keeps each refit close to the last one.
-    inside, scale = working, model.scale[index]
-    bound = (box.upper if direction > 0 else box.lower)[index]
-    distance = 1e-3
-    while distance < _FURTHEST and inside[index] != bound:
-        value = working[index] + direction * distance * scale
-        value = float(np.clip(value, box.lower[index], box.upper[index]))
-        excess, fitted = refit(value)
+    def value_at(position: float) -> float:
+        return float(whole.straighten(np.full(len(working), position))[index])
+
+    def refit(position: float) -> tuple[float, Floats]:
+        held = box.fixing(index, value_at(position))
+        space = Coordinates(model, held.lower, held.upper)
+        start = space.points(inside[None])
+        start[:, index] = position
+        end = climb(space, deaths, model.exposure, start)
+        misfit = deviance(deaths, model.exposure * np.exp(end.log_rates[0]))
+        return float(np.nan_to_num(misfit - target, nan=1e12, posinf=1e12)), end.working[0]
+
+    # Walking outwards keeps each refit close to the last one, and so on the same peak.
+    inside, origin = working, whole.bend(working)[index]
+    end = (whole.upper if direction > 0 else whole.lower)[index]
+    reached, distance = origin, 4e-3
+    while distance < (_FURTHEST_LEVEL if model.logged[index] else _FURTHEST_SHAPE):
+        position = np.clip(origin + direction * distance, whole.lower[index], whole.upper[index])
+        excess, fitted = refit(position)
         if excess > 0:
-            return brentq(lambda v: refit(v)[0], inside[index], value, xtol=1e-9 * scale)
-        inside, distance = fitted, distance * 2
-    return bound
+            return value_at(brentq(lambda at: refit(at)[0], reached, position, xtol=1e-9))
+        if position == end:
+            break
+        inside, reached, distance = fitted, position, distance * 2
+    return direction * np.inf if index in whole.by_mean else value_at(end)

@@ -1,109 +1,138 @@
-"""Finding a law's maximum likelihood without starting values, by profiling its offset."""
+"""Find a likelihood's highest peak, for many tables and from many starts at once.
 
-from collections.abc import Mapping
+The starts mix the rungs of the model's ladders. Where more than one parameter has a ladder, the
+best point is then tried again with one parameter at a time moved to each of its rungs, until that
+finds nothing better. The leading peaks are climbed to full precision.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
-from infantcore._fitting.likelihood import Likelihood
-from infantcore._fitting.newton import Box, maximise
-from infantcore._laws.definitions import LEVEL, OFFSET
+from infantcore._fitting.coordinates import Coordinates
+from infantcore._fitting.model import Model
+from infantcore._fitting.newton import Box, climb, deviance
+from infantcore._results import RIVAL_GAP
 from infantcore._types import Floats
-from infantcore.errors import ConvergenceError, NotEstimableError
 
-_GRID_SPACING = 2.0
-_GRID_STEPS = 25
-_ZOOMS = 6
-# Deviances that differ by less than this are equally good.
-_TIE = 1e-6
-
-
-def deviance(deaths: Floats, expected: Floats) -> Floats:
-    """Return the Poisson deviance along the last axis."""
-    with np.errstate(all="ignore"):
-        terms = xlogy(deaths, np.where(deaths > 0, deaths / expected, 1)) - deaths + expected
-    return np.maximum(2 * terms.sum(axis=-1), 0.0)
-
-
-def share_explained(left: float, deaths: Floats, exposure: Floats) -> float:
-    constant = float(deviance(deaths, exposure * deaths.sum() / exposure.sum()))
-    return 1 - left / constant if constant > 1e-12 * deaths.sum() else np.nan
+_MIXED_STARTS = 32
+_ROUGH_STEPS = 40
+_ROUGH_TOLERANCE = 1e-3
+_FIRST_DAMPING = 1e-2
+_ROUNDS = 4
+_FINALISTS = 4
+# Deviances that differ by less than this belong to one peak, as far as a rough climb can tell.
+_TIE = 0.01
+# A part that has all but vanished is given this much back, on the log scale, when it is moved.
+_FAINTEST = -5.0
+# Tables are searched in blocks of about this many rates, which fit the processor's cache.
+_BLOCK = 4_000
 
 
-@np.errstate(all="ignore")
-def search(model: Likelihood, deaths: Floats, box: Box) -> Floats:
-    """Return the working parameters of the highest likelihood within ``box``.
+class Peaks(NamedTuple):
+    """Each table's leading peaks, best first. A deviance of ``inf`` marks an empty place."""
 
-    The other parameters are fitted at each point of a grid of offsets, and all move freely
-    from the best point. Where that crawls along a ridge, finer grids close in on the peak.
-    """
-    kinds = list(model.law.kinds.values())
-    offset = next((int(i) for i in box.free if kinds[i] is OFFSET), None)
-    inner, grid = box, np.zeros(1)
-    if offset is not None:
-        inner, low, high = box.fixing(offset, 0.0), box.lower[offset], box.upper[offset]
-        grid = np.linspace(low, high, int(np.ceil((high - low) / _GRID_SPACING)) + 1)
-    for _ in range(_ZOOMS):
-        starts = [_starts(model, deaths, box, guess, offset, grid) for guess in model.law.starts]
-        profile = maximise(model, deaths, np.concatenate(starts), inner, _GRID_STEPS)
-        curves = _misfit(model, deaths, profile.log_rates).reshape(len(starts), -1)
-        best = curves.argmin(axis=1)
-        leaders = profile.working[best + len(grid) * np.arange(len(starts))]
-        final = maximise(model, deaths, leaders, box)
-        misfit = _misfit(model, deaths, final.log_rates)
-        winner = np.argmin(misfit - _TIE * final.converged)
-        flat = profile.converged.reshape(curves.shape) & (curves < misfit[winner] + _TIE)
-        converged = final.converged[winner] or flat[winner].all()
-        if converged or offset is None:
-            break
-        near = best[winner]
-        grid = np.linspace(grid[max(near - 1, 0)], grid[min(near + 1, len(grid) - 1)], 13)
-    working = final.working[winner]
-    if runs_away(model, deaths, final.log_rates[winner], box.touches(working)):
-        raise NotEstimableError(
-            "Not estimable: the deaths fall in so few age groups that an ever steeper curve "
-            "always fits better. Use a law with fewer parameters, or pool populations."
+    working: Floats
+    deviance: Floats
+    #: The fall in deviance that one more step promised.
+    promised: Floats
+
+
+def search(model: Model, box: Box, deaths: Floats, exposure: Floats) -> Peaks:
+    """Search within ``box``, for each row of ``deaths`` and of ``exposure``."""
+    size = max(_BLOCK // deaths.shape[1], 1)
+    blocks = [
+        _Search(model, box, deaths[first : first + size], exposure[first : first + size]).run()
+        for first in range(0, len(deaths), size)
+    ]
+    return Peaks(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+class _Search:
+    def __init__(self, model: Model, box: Box, deaths: Floats, exposure: Floats) -> None:
+        self.box, self.deaths, self.exposure = box, deaths, exposure
+        self.space = Coordinates(model, box.lower, box.upper)
+        is_level = np.isin(np.arange(len(box.lower)), self.space.levels)
+        # Starts are laid out by their mean rates, whatever bounds the levels have.
+        self.layout = Coordinates(
+            model, np.where(is_level, -np.inf, box.lower), np.where(is_level, np.inf, box.upper)
         )
-    if not converged:
-        raise ConvergenceError(
-            "The fit did not converge: the likelihood still rose as the parameters drifted, "
-            "so these data do not pin this law down. Use a law with fewer parameters, or "
-            "hold one with fixed= or bounds=."
-        )
-    return working
+        ladders = model.ladders()
+        self.ladders = [
+            np.clip(np.array(ladders.get(name, [0.0]), dtype=float), lower, upper)
+            for name, lower, upper in zip(model.kinds, *self.layout.bounds, strict=True)
+        ]
+        self.moves = [
+            (i, rung)
+            for i, ladder in enumerate(self.ladders)
+            if not is_level[i] and np.ptp(ladder) > 0
+            for rung in np.unique(ladder)
+        ]
+        # Fractional deaths may sum to far less than one; ties shrink with them.
+        self.tie = _TIE * np.minimum(deaths.sum(axis=1), 1.0)
 
+    @np.errstate(all="ignore")
+    def run(self) -> Peaks:
+        tables = np.arange(len(self.deaths))
+        mixed = len({i for i, _ in self.moves}) > 1
+        peaks = self._leading(tables, self._rough(tables, self._starts(mixed)))
+        for _ in range(_ROUNDS * mixed):
+            before = Peaks(*(values[tables] for values in peaks))
+            moved = self._rough(tables, self._moved(before.working[:, 0]))
+            after = self._leading(tables, Peaks(*map(np.hstack, zip(before, moved, strict=True))))
+            for values, new in zip(peaks, after, strict=True):
+                values[tables] = new
+            tables = tables[after.deviance[:, 0] < before.deviance[:, 0] - self.tie[tables]]
+            if not tables.size:
+                break
+        return self._finished(peaks)
 
-def runs_away(model: Likelihood, deaths: Floats, log_rates: Floats, held: np.ndarray) -> np.ndarray:
-    """Tell whether a fit has emptied so many groups that too few are left to determine it."""
-    expected = model.exposure * np.exp(log_rates)
-    negligible = 1e-7 * np.minimum(deaths.sum(axis=-1, keepdims=True), 1.0)
-    return ((deaths > 0) | (expected > negligible)).sum(axis=-1) < (~held).sum(axis=-1)
+    def _starts(self, mixed: bool) -> Floats:
+        count = _MIXED_STARTS if mixed else max(len(ladder) for ladder in self.ladders)
+        # A Latin square: every rung is used about equally often, in a fixed, shuffled order.
+        shuffle = np.random.default_rng(0).permutation
+        starts = np.column_stack([shuffle(np.resize(rungs, count)) for rungs in self.ladders])
+        points = np.tile(self.layout.bend(np.unique(starts, axis=0)), (len(self.deaths), 1, 1))
+        overall = np.log(self.deaths.sum(axis=1) / self.exposure.sum(axis=1))
+        points[:, :, self.space.levels] += overall[:, None, None]
+        return points
 
+    def _moved(self, best: Floats) -> Floats:
+        centre, levels = self.layout.points(best), self.space.levels
+        floor = centre[:, levels].max(axis=1, keepdims=True) + _FAINTEST
+        centre[:, levels] = np.maximum(centre[:, levels], floor)
+        points = np.repeat(centre[:, None], len(self.moves), axis=1)
+        for move, (i, rung) in enumerate(self.moves):
+            points[:, move, i] = self.layout.bend(np.full(centre.shape[1], rung))[i]
+        return points
 
-def _misfit(model: Likelihood, deaths: Floats, log_rates: Floats) -> Floats:
-    values = deviance(deaths, model.exposure * np.exp(log_rates))
-    return np.where(np.isfinite(values), values, np.inf)
+    def _rough(self, tables: np.ndarray, starts: Floats) -> Peaks:
+        points = starts.reshape(-1, starts.shape[2])
+        if self.space.by_mean != self.layout.by_mean:
+            working = self.layout.read(points).working
+            points = self.space.points(working.clip(self.box.lower, self.box.upper))
+        rows = tables.repeat(starts.shape[1])
+        found = self._climb(rows, points, _ROUGH_STEPS, _ROUGH_TOLERANCE, _FIRST_DAMPING)
+        return Peaks(*(values.reshape(starts.shape[:2] + values.shape[1:]) for values in found))
 
+    def _finished(self, peaks: Peaks) -> Peaks:
+        near = peaks.deviance < peaks.deviance[:, :1] + 2 * RIVAL_GAP
+        found = self._climb(near.nonzero()[0], self.space.points(peaks.working[near]))
+        peaks.deviance[~near] = np.inf
+        for values, new in zip(peaks, found, strict=True):
+            values[near] = new
+        return self._leading(np.arange(len(self.deaths)), peaks)
 
-def _starts(
-    model: Likelihood,
-    deaths: Floats,
-    box: Box,
-    guess: Mapping[str, float],
-    offset: int | None,
-    grid: Floats,
-) -> Floats:
-    """One start for each offset in the grid, at the level that gives the observed deaths."""
-    shape = np.array([guess.get(name, 0.0) for name in model.law.kinds]) * model.scale
-    starts = np.tile(shape, (len(grid), 1))
-    if offset is not None:
-        starts[:, offset] = grid
-    starts = np.clip(starts, box.lower, box.upper)
-    # A law without a level has its intercept first.
-    levels = [i for i, kind in enumerate(model.law.kinds.values()) if kind is LEVEL] or [0]
-    for level in levels:
-        alone = starts.copy()
-        alone[:, [other for other in levels if other != level]] = -np.inf
-        expected = np.exp(model.log_rates(alone)) @ model.exposure
-        starts[:, level] += np.log(deaths.sum() / len(levels) / expected)
-    return np.clip(starts, box.lower, box.upper)
+    def _climb(self, rows: np.ndarray, points: Floats, *settings: Any) -> Peaks:
+        deaths, exposure = self.deaths[rows], self.exposure[rows]
+        end = climb(self.space, deaths, exposure, points, *settings)
+        misfit = deviance(deaths, exposure * np.exp(end.log_rates))
+        return Peaks(end.working, np.where(np.isnan(misfit), np.inf, misfit), end.promised)
+
+    def _leading(self, tables: np.ndarray, peaks: Peaks) -> Peaks:
+        """Keep the best few, counting ends of the same deviance once."""
+        rows = np.arange(len(tables))[:, None]
+        peaks = Peaks(*(values[rows, np.argsort(peaks.deviance)] for values in peaks))
+        peaks.deviance[np.diff(peaks.deviance, prepend=-np.inf) < self.tie[tables, None]] = np.inf
+        order = np.argsort(peaks.deviance)[:, :_FINALISTS]
+        return Peaks(*(values[rows, order] for values in peaks))

@@ -1,6 +1,5 @@
 """A model fitted separately to each stratum of a table."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,9 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore import _tables
-from infantcore._results import Result, source_note
+from infantcore._arguments import as_ages, warn
+from infantcore._results import AT_START, Result, source_note
 from infantcore._types import Seed
 from infantcore.errors import FitError
+
+# The words by which a stratum's status names each kind of note.
+_DOUBTS = ("rival peak", "ridge", "unusual", "worse than chance", "weak or absent", "overflows")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +65,10 @@ class StratifiedFit(Result, Mapping[Hashable, Any]):
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know about all the fits. Each one has notes of its own too."""
-        return tuple(source_note(next(iter(self.values())).table))
+        notes = source_note(self._first.table)
+        if doubtful := sum(bool(fit._doubts) for fit in self.values()):
+            notes.append(f"{doubtful:,} of the fits have notes: see status in summary().")
+        return (*notes, *([AT_START] if getattr(self._first, "at", "") == "start" else []))
 
     def summary(self) -> pd.DataFrame:
         """Return each stratum's estimates, measures of fit and status."""
@@ -95,6 +101,10 @@ class StratifiedFit(Result, Mapping[Hashable, Any]):
         options = {"n": n, "seed": generator, **({"method": method} if method else {})}
         return self._stack(lambda fit: fit.intervals(level, **options), "parameter")
 
+    @property
+    def _first(self) -> Any:
+        return next(iter(self.values()))
+
     def _rows(self, row: Callable[[Any], pd.Series]) -> pd.DataFrame:
         fits = enumerate(self._outcomes.values())
         rows = {i: row(fit) for i, fit in fits if not isinstance(fit, FitError)}
@@ -106,16 +116,21 @@ class StratifiedFit(Result, Mapping[Hashable, Any]):
         return pd.Series(values, index=self._index, name=name)
 
     def _curves(self, name: str, x: ArrayLike) -> pd.DataFrame:
-        ages = np.atleast_1d(x)
+        ages = np.atleast_1d(as_ages(x, self._first._unit))
         rows = self._rows(lambda fit: pd.Series(getattr(fit, name)(ages)))
         return rows.set_axis(pd.Index(ages, name="age"), axis=1)
 
     def _stack(self, part: Callable[[Any], pd.DataFrame], inner: str) -> pd.DataFrame:
         parts = [part(fit) for fit in self.values()]
         fitted = [not isinstance(outcome, FitError) for outcome in self._outcomes.values()]
-        labels = self._index[fitted].repeat([len(rows) for rows in parts]).to_frame(index=False)
-        stacked = pd.concat(parts)
-        return stacked.set_axis(pd.MultiIndex.from_frame(labels.assign(**{inner: stacked.index})))
+        labels, stacked = (
+            self._index[fitted].repeat([len(rows) for rows in parts]),
+            pd.concat(parts),
+        )
+        levels = [labels.get_level_values(i) for i in range(labels.nlevels)]
+        while inner in labels.names:
+            inner += "_"
+        return stacked.set_axis(pd.MultiIndex.from_arrays([*levels, stacked.index.rename(inner)]))
 
     def _heading(self) -> str:
         return self._title
@@ -125,26 +140,39 @@ def _status(outcome: Any) -> str:
     if isinstance(outcome, FitError):
         return str(outcome)
     bounded = outcome._at_bounds
-    return f"{', '.join(bounded)} on a bound" if bounded else "ok"
+    words = [f"{', '.join(bounded)} on a bound"] if bounded else []
+    words += [word for word in _DOUBTS if any(word in note for note in outcome._doubts)]
+    return "; ".join(words) or "ok"
+
+
+def attempt(fit: Callable[..., Any], *arguments: Any) -> Any:
+    """Return a fit, or the error that says why there is none."""
+    try:
+        return fit(*arguments)
+    except FitError as error:
+        return error
 
 
 def fit_strata(
     table: pd.DataFrame,
     by: str | Sequence[str] | None,
-    fit: Callable[[pd.DataFrame], Any],
+    fit: Callable[[list[pd.DataFrame]], list[Any]],
     title: str,
 ) -> Any:
-    """Return the fit of a table's one population, or a ``StratifiedFit`` of its several."""
+    """Return the fit of a table's one population, or a ``StratifiedFit`` of its several.
+
+    ``fit`` takes every stratum's rows at once, and gives each a fit or a ``FitError``.
+    """
     columns = _tables.stratum_columns(table, by)
     strata = dict(_tables.split(table, columns))
+    for rows in strata.values():
+        rows.attrs = table.attrs
+    fits = fit(list(strata.values()))
     if not columns or (by is None and len(strata) == 1):
-        return fit(table)
-    outcomes = {}
-    for label, rows in strata.items():
-        try:
-            outcomes[label] = fit(rows)
-        except FitError as error:
-            outcomes[label] = error
+        if isinstance(fits[0], FitError):
+            raise fits[0]
+        return fits[0]
+    outcomes = dict(zip(strata, fits, strict=True))
     _report_failures(outcomes, columns)
     index = table[columns].drop_duplicates().set_index(columns).index
     return StratifiedFit(outcomes, index, f"{title}, in {len(index)} strata.")
@@ -160,8 +188,7 @@ def _report_failures(outcomes: Mapping[Hashable, Any], columns: list[str]) -> No
             f"{error} The table was split by {', '.join(map(repr, columns))}, and no stratum "
             "could be fitted. If those columns are not strata, drop them or pass by=[]."
         )
-    warnings.warn(
+    warn(
         f"{len(failures)} of {len(outcomes)} strata have no fit; summary() says why. "
-        f"The first is {label!r}. {error}",
-        stacklevel=4,
+        f"The first is {label!r}. {error}"
     )

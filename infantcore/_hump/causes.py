@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore import _tables
-from infantcore._fitting.problem import Bounds
+from infantcore._fitting.ranges import Bounds
 from infantcore._fitting.stratified import StratifiedFit
 from infantcore._hump.fit import fit_birth_hump
 from infantcore._hump.result import BirthHumpFit
@@ -95,7 +95,7 @@ def fit_cause_humps(
         raise ValueError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
     _tables.require_columns(table, [cause])
     _tables.require_one_population(table, apart_from=[cause])
-    rows = _tables.checked(table, ["age", "width", "deaths", "at_risk"], by=cause)
+    rows = _tables.checked(table, ["age", "width", "deaths", "at_risk"], by=[cause], unit="weeks")
     parts = dict(_tables.split(rows, [cause]))
     first = next(iter(parts.values()))[["age", "width", "at_risk"]]
     for label, part in parts.items():
@@ -139,6 +139,6 @@ def _judge(
 
 def _hump_deaths(fit: BirthHumpFit) -> float:
     estimate = fit._estimate
-    _, integral = fit._shape.integrals(estimate.model.edges, estimate.params[None])
+    _, integral = fit._shape.integrals(estimate.model.edges, fit.params.to_numpy()[None])
     gained = np.diff(integral).ravel()
     return float((gained / np.diff(estimate.model.edges)) @ estimate.model.exposure)

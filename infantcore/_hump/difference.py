@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from infantcore._arguments import as_age
 from infantcore._decomposition.horiuchi import contributions
 from infantcore._hump.result import BirthHumpFit
 from infantcore._results import with_limits
@@ -42,7 +43,7 @@ def decompose_hump_difference(
         raise ValueError("Give two results of fit_birth_hump.")
     if (before.baseline, before.hump) != (after.baseline, after.hump):
         raise ValueError("The two fits differ in shape. Use the same baseline and hump for both.")
-    if not 0 < age < np.inf:
+    if not 0 < (age := as_age(age, "weeks")) < np.inf:
         raise ValueError(f"age must be a positive number of weeks, not {age!r}.")
     generator, shape = np.random.default_rng(seed), before._shape
     # The first row holds the estimates, and the others their replicates.

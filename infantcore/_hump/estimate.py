@@ -1,64 +1,93 @@
 """Maximise the interval-censored likelihood of a feto-infant table."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import xlogy
 
-from infantcore._fitting.newton import Box, differences, maximise
-from infantcore._fitting.problem import Bounds
-from infantcore._hump.shapes import HUMPS, Shape
-from infantcore._laws.definitions import LEVEL, RATE
+from infantcore._fitting.coordinates import LARGEST_LOG, Coordinates
+from infantcore._fitting.model import Model, Part
+from infantcore._fitting.newton import Box, climb
+from infantcore._fitting.peak import Peak, best_of
+from infantcore._fitting.ranges import Bounds
+from infantcore._fitting.search import search
+from infantcore._hump.shapes import HUMPS, Component, Shape
+from infantcore._laws.definitions import LEVEL, Kind, Unusual
 from infantcore._laws.integrals import share_lived
 from infantcore._types import Floats
-from infantcore.errors import ConvergenceError
 
 _ROUNDS = 50
-_STEPS = 100
-_REPLICATE_STEPS = 60
-_BATCH = 500
+_DIFFERENCE = 1e-5
+_LADDERS = {
+    "a2": [-1, -4],
+    "b": [0.05, -0.3, 1],
+    "b_late": [0.05, -0.3, 1],
+    "knot": [*range(4, 24, 2), *range(24, 47, 3), 46],
+    "c": [8, 9.5, 11, 12.5, 14, 15.5, 17, 18.5, 20, 22],
+    "sigma": [0.75, 1.5, 3, 6],
+    "skew": [-0.8, 0, 0.8],
+}
+_RISING = [
+    Unusual(name, -np.inf, 0, "is negative, so the baseline rises with age")
+    for name in ("b", "b_late")
+]
 
 
 @dataclass(frozen=True, eq=False)
-class _Weeks:
-    """The model in the form that the Poisson solver takes, with levels as logarithms."""
+class _Weeks(Model):
+    """The model in the form that the search takes, with levels as logarithms."""
 
     shape: Shape
     edges: Floats
     exposure: Floats
-
-    @cached_property
-    def logged(self) -> np.ndarray:
-        return np.array([kind is LEVEL for kind in self.shape.kinds.values()])
-
-    @cached_property
-    def scale(self) -> Floats:
-        return np.array([1 / 50 if kind is RATE else 1.0 for kind in self.shape.kinds.values()])
-
-    def natural(self, working: Floats) -> Floats:
-        return np.where(self.logged, np.exp(working * self.logged), working)
-
-    def log_rates(self, working: Floats) -> Floats:
-        parts = self.shape.integrals(self.edges, self.natural(working))
-        gained = np.diff(parts[0]) + np.diff(parts[1])
-        return np.log(np.maximum(gained, 1e-300) / np.diff(self.edges))
-
-    def jacobian(self, working: Floats, free: np.ndarray) -> Floats:
-        return differences(self, working, free)
-
-
-@dataclass(frozen=True, eq=False)
-class HumpEstimate:
-    model: _Weeks
-    box: Box
-    working: Floats
-    at_risk: Floats
-    deaths: Floats
+    span = 50.0
 
     @property
-    def params(self) -> Floats:
-        return self.model.natural(self.working)
+    def width(self) -> Floats:  # type: ignore[override]
+        return np.diff(self.edges)
+
+    @property
+    def kinds(self) -> Mapping[str, Kind]:
+        return self.shape.kinds
+
+    def ladders(self) -> Mapping[str, Sequence[float]]:
+        return _LADDERS
+
+    def parts(self, working: Floats) -> Iterator[Part]:
+        for component in self.shape.baseline, self.shape.hump:
+            if component.kinds:
+                yield self._part(component, working)
+
+    def _part(self, component: Component, working: Floats) -> Part:
+        level, *names = component.kinds
+        columns = [self.position(name) for name in names]
+        values, steps = working[:, columns].T[:, :, None], _DIFFERENCE * self.scale[columns]
+
+        def log_rates(shift: Floats) -> Floats:
+            moved = values + shift[:, None, None]
+            gained = np.diff(component.cumulative_hazard(self.edges, 1.0, *moved))
+            return np.log(np.maximum(gained / self.width, 1e-300))
+
+        def derivatives() -> list[Floats]:
+            shifts = np.diag(steps)
+            return [(log_rates(by) - log_rates(-by)) / (2 * by.sum()) for by in shifts]
+
+        return Part(level, names, log_rates(0 * steps), derivatives)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HumpEstimate(Peak):
+    model: _Weeks
+    at_risk: Floats
+
+    @property
+    def notes(self) -> list[str]:
+        notes, errors = super().notes + self.unusual(_RISING), self.standard_errors()
+        if "a2" in errors and not errors["a2"] < self.params["a2"] / 2:
+            notes.append("The hump is weak or absent, so its place and spread mean little.")
+        return notes
 
     @cached_property
     def expected(self) -> Floats:
@@ -66,8 +95,7 @@ class HumpEstimate:
 
     @property
     def log_likelihood(self) -> float:
-        died = xlogy(self.deaths, -np.expm1(-self._gained))
-        return float((died - (self.at_risk - self.deaths) * self._gained).sum())
+        return float(_log_likelihood(self._gained, self.at_risk, self.deaths))
 
     @property
     def deviance(self) -> float:
@@ -75,14 +103,6 @@ class HumpEstimate:
         best = xlogy(self.deaths, self.deaths / self.at_risk)
         best += xlogy(survivors, survivors / self.at_risk)
         return max(2 * float(best.sum() - self.log_likelihood), 0.0)
-
-    def replicates(self, n: int, generator: np.random.Generator) -> Floats:
-        """Refit tables of deaths drawn around the fitted ones."""
-        working = np.tile(self.working, (n, 1))
-        for batch in np.split(working, range(_BATCH, n, _BATCH)):
-            deaths = generator.poisson(np.tile(self.expected, (len(batch), 1))).astype(float)
-            batch[:] = maximise(self.model, deaths, batch, self.box, _REPLICATE_STEPS).working
-        return self.model.natural(working)
 
     def without_hump(self) -> "HumpEstimate":
         shape = replace(self.model.shape, hump=HUMPS[None])
@@ -92,7 +112,7 @@ class HumpEstimate:
 
     @cached_property
     def _gained(self) -> Floats:
-        return np.exp(self.model.log_rates(self.working[None])[0]) * np.diff(self.model.edges)
+        return self.rates * self.model.width
 
 
 @np.errstate(all="ignore")
@@ -106,30 +126,22 @@ def estimate(
     """
     width = np.diff(edges)
     model = _Weeks(shape, edges, (at_risk - deaths / 2) * width)
-    box = Box(*np.array([bounds.get(name, (-np.inf, np.inf)) for name in shape.kinds]).T)
-    fits = maximise(model, deaths, _starts(model, deaths).clip(box.lower, box.upper), box, _STEPS)
-    heights = fits.log_rates @ deaths - np.exp(fits.log_rates) @ model.exposure
-    best = np.nanargmax(heights + 1e-3 * fits.converged)
-    working, log_rates = fits.working[best], fits.log_rates[best]
+    widest = {name: LARGEST_LOG if kind is LEVEL else np.inf for name, kind in shape.kinds.items()}
+    box = Box(*np.array([bounds.get(name, (-end, end)) for name, end in widest.items()]).T)
+    (working,), (misfit,), _ = search(model, box, deaths[None], model.exposure[None])
+    space, working = Coordinates(model, box.lower, box.upper), working[np.isfinite(misfit)]
+    exposure, log_rates = model.exposure, model.log_rates(working)
     for _ in range(_ROUNDS):
         lived = share_lived(np.exp(log_rates) * width)
-        previous, model = model, replace(model, exposure=(at_risk - deaths * (1 - lived)) * width)
-        (working,), (log_rates,), (converged,) = maximise(model, deaths, working[None], box)
-        if converged and np.allclose(model.exposure, previous.exposure, rtol=1e-9, atol=0):
-            return HumpEstimate(model, box, working, at_risk, deaths)
-        if not converged:
+        previous, exposure = exposure, (at_risk - deaths * (1 - lived)) * width
+        _, working, log_rates, promised = climb(space, deaths, exposure, space.points(working))
+        if np.allclose(exposure, previous, rtol=1e-9, atol=0):
             break
-    raise ConvergenceError(
-        "The fit did not converge: these deaths do not pin the curve down. Pool more data, or "
-        'use a simpler shape, such as baseline="gompertz" or hump=None.'
-    )
+    misfit = -2 * _log_likelihood(np.exp(log_rates) * width, at_risk, deaths)
+    order = np.argsort(misfit)
+    found = best_of(deaths, box, working[order], misfit[order], promised[order])
+    return HumpEstimate(model=replace(model, exposure=exposure[order[0]]), at_risk=at_risk, **found)
 
 
-def _starts(model: _Weeks, deaths: Floats) -> Floats:
-    shape, level = model.shape, np.log(deaths.sum() / model.exposure.sum())
-    guesses = [
-        {"a1": level, "a2": level - 1, **first, **second}
-        for first in shape.baseline.starts
-        for second in shape.hump.starts
-    ]
-    return np.array([[guess.get(name, 0.0) for name in shape.kinds] for guess in guesses])
+def _log_likelihood(gained: Floats, at_risk: Floats, deaths: Floats) -> Floats:
+    return (xlogy(deaths, -np.expm1(-gained)) - (at_risk - deaths) * gained).sum(axis=-1)

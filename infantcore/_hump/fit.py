@@ -1,15 +1,14 @@
 """Fit a falling baseline and a birth hump to a feto-infant life table."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from infantcore import _tables
-from infantcore._fitting.problem import Bounds
-from infantcore._fitting.stratified import fit_strata
+from infantcore._fitting.ranges import Bounds
+from infantcore._fitting.stratified import attempt, fit_strata
 from infantcore._hump.estimate import estimate
 from infantcore._hump.result import BirthHumpFit
 from infantcore._hump.shapes import BASELINES, BOUNDS, HUMPS, Shape
@@ -32,7 +31,8 @@ def fit_birth_hump(
 
     At ``x`` weeks since week 24 of gestation the hazard is
     ``a1 exp(-b x) + a2 exp(-(x - c)^2 / (2 sigma^2))``. Each death is known only to its
-    interval, and the censored leave at their interval's end. No starting values are needed.
+    interval, and the censored leave at their interval's end. The likelihood is climbed from many
+    starts, and its highest peak is returned. The fit's ``notes`` say if another is close.
 
     Parameters
     ----------
@@ -76,8 +76,12 @@ def fit_birth_hump(
         )
     _tables.require_columns(table, ["age", "width", "deaths"])
     follow_up = "at_risk" if "at_risk" in table else "censored"
-    table = _tables.checked(table, ["age", "width", "deaths", follow_up], by)
-    fit = partial(_fit_one, baseline=baseline, hump=hump, ranges=_ranges(bounds or {}))
+    table = _tables.checked(table, ["age", "width", "deaths", follow_up], by, "weeks")
+    ranges = _ranges(bounds or {})
+
+    def fit(strata: list[pd.DataFrame]) -> list[Any]:
+        return [attempt(_fit_one, rows, baseline, hump, ranges) for rows in strata]
+
     return fit_strata(table, by, fit, f"A {baseline} baseline with {hump or 'no'} hump")
 
 

@@ -8,21 +8,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from infantcore._arguments import at_ages, count
+from infantcore._arguments import at_ages
 from infantcore._fitting.comparison import DevianceTest
-from infantcore._fitting.newton import standard_errors
-from infantcore._fitting.search import share_explained
+from infantcore._fitting.counted import CountedFit
 from infantcore._hump.estimate import HumpEstimate
 from infantcore._hump.shapes import Shape
-from infantcore._results import Result, source_note, with_limits
+from infantcore._results import with_limits
 from infantcore._types import Floats, Seed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BirthHumpFit(Result):
+class BirthHumpFit(CountedFit):
     """A baseline and a birth hump, as returned by :func:`fit_birth_hump`.
 
-    Ages are weeks since week 24 of gestation, and hazards are per week.
+    Ages are weeks since week 24 of gestation, and hazards are per week. By default the
+    ``params`` are ``a1``, ``b``, ``a2``, ``c`` and ``sigma``.
     """
 
     _estimate: HumpEstimate
@@ -31,22 +31,7 @@ class BirthHumpFit(Result):
     baseline: str
     #: The name of the hump's shape, or None.
     hump: str | None
-
-    @property
-    def params(self) -> pd.Series:
-        """The estimates, by default ``a1``, ``b``, ``a2``, ``c`` and ``sigma``."""
-        return pd.Series(self._estimate.params, list(self._shape.kinds))
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """The rows that were fitted."""
-        return self._table.copy()
-
-    @property
-    def expected(self) -> pd.Series:
-        """The fitted deaths, by age."""
-        ages = pd.Index(self._table["age"].to_numpy(), name="age")
-        return pd.Series(self._estimate.expected.copy(), ages, name="expected")
+    _unit = "weeks"
 
     @property
     def residuals(self) -> pd.Series:
@@ -66,28 +51,9 @@ class BirthHumpFit(Result):
         return self._estimate.deviance
 
     @property
-    def deviance_explained(self) -> float:
-        """The share of a constant hazard's Poisson deviance that the model removes."""
-        return share_explained(self.deviance, self._estimate.deaths, self._estimate.model.exposure)
-
-    @property
     def aic(self) -> float:
         """Akaike's criterion."""
         return 2 * len(self._shape.kinds) - 2 * self.log_likelihood
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What to know before relying on this fit."""
-        notes = [f"{name} lies on a bound of its search." for name in self._at_bounds]
-        if self.hump and not self.summary().loc["a2", "standard_error"] < self.params["a2"] / 2:
-            notes.append("The hump is weak or absent, so its place and spread mean little.")
-        return (*source_note(self._table), *notes)
-
-    def summary(self) -> pd.DataFrame:
-        """Return each estimate with its large-sample standard error."""
-        estimate = self._estimate
-        errors = standard_errors(estimate.model, estimate.box, estimate.working)
-        return pd.DataFrame({"estimate": self.params, "standard_error": errors})
 
     def hazard(self, x: ArrayLike) -> Any:
         """Return the sum of the two hazards at ages ``x``."""
@@ -109,25 +75,20 @@ class BirthHumpFit(Result):
         risk, and ``hump_share`` the ratio of the two.
         """
         ages = _ages(x)
-        values = self._quantities(ages, self._estimate.params[None])
+        values = self._quantities(ages, self.params.to_numpy()[None])
         return pd.DataFrame({name: rows[0] for name, rows in values.items()}, ages)
 
     def curve_intervals(
         self, x: ArrayLike, level: float = 0.95, n: int = 1000, seed: Seed = None
     ) -> pd.DataFrame:
         """Return :meth:`curves` with bootstrap limits, indexed by ``quantity`` and ``age``."""
-        ages, draws = _ages(x), self.bootstrap(n, seed).to_numpy()
+        ages, draws = _ages(x), self.bootstrap(n, seed).dropna().to_numpy()
         estimates = self.curves(ages)
         parts = {
             name: with_limits(estimates[name], values, level)
             for name, values in self._quantities(ages, draws).items()
         }
         return pd.concat(parts, names=["quantity"])
-
-    def bootstrap(self, n: int, seed: Seed = None) -> pd.DataFrame:
-        """Refit ``n`` tables of Poisson deaths drawn around the fitted ones, a row for each."""
-        draws = self._estimate.replicates(count(n), np.random.default_rng(seed))
-        return pd.DataFrame(draws, columns=self.params.index).rename_axis("replicate")
 
     def intervals(
         self, level: float = 0.95, method: str = "bootstrap", n: int = 1000, seed: Seed = None
@@ -158,12 +119,16 @@ class BirthHumpFit(Result):
         return self._estimate.model.shape
 
     @property
-    def _at_bounds(self) -> list[str]:
-        return list(self.params.index[self._estimate.box.touches(self._estimate.working)])
+    def _exposure(self) -> Floats:
+        return self._estimate.model.exposure
+
+    @property
+    def _expected(self) -> Floats:
+        return self._estimate.expected
 
     def _at(self, curve: Any, x: ArrayLike) -> Any:
-        params = self._estimate.params[None]
-        return at_ages(lambda ages: curve(ages.ravel(), params).reshape(ages.shape), x)
+        params = self.params.to_numpy()[None]
+        return at_ages(lambda ages: curve(ages.ravel(), params).reshape(ages.shape), x, "weeks")
 
     @np.errstate(all="ignore")
     def _quantities(self, ages: pd.Index, params: Floats) -> dict[str, Floats]:
@@ -188,4 +153,4 @@ class BirthHumpFit(Result):
 
 
 def _ages(x: ArrayLike) -> pd.Index:
-    return pd.Index(np.ravel(at_ages(lambda ages: ages, x)), name="age")
+    return pd.Index(np.ravel(at_ages(lambda ages: ages, x, "weeks")), name="age")

@@ -20,7 +20,6 @@ class Component:
     kinds: Mapping[str, Kind]
     hazard: Callable[..., Floats]
     cumulative_hazard: Callable[..., Floats]
-    starts: tuple[Mapping[str, float], ...] = ({},)
 
 
 def _gompertz(x: Floats, a1: Any, b: Any) -> Floats:
@@ -63,20 +62,14 @@ def _nothing(x: Floats) -> Floats:
 
 _LINE = {"a1": LEVEL, "b": RATE}
 _BELL = {"a2": LEVEL, "c": SHAPE, "sigma": SHAPE}
-_PEAKS = tuple({"c": c, "sigma": sigma} for c, sigma in [(11, 1.5), (15, 2.5), (19, 1.5)])
 
 BASELINES = {
     "gompertz": Component(_LINE, _gompertz, _gompertz_integral),
-    "bent": Component(
-        {**_LINE, "b_late": RATE, "knot": SHAPE},
-        _bent,
-        _bent_integral,
-        tuple({"knot": knot} for knot in (7, 14, 20, 28, 38)),
-    ),
+    "bent": Component({**_LINE, "b_late": RATE, "knot": SHAPE}, _bent, _bent_integral),
 }
 HUMPS = {
-    "gaussian": Component(_BELL, _gaussian, _gaussian_integral, _PEAKS),
-    "skewed": Component({**_BELL, "skew": SHAPE}, _skewed, _skewed_integral, _PEAKS),
+    "gaussian": Component(_BELL, _gaussian, _gaussian_integral),
+    "skewed": Component({**_BELL, "skew": SHAPE}, _skewed, _skewed_integral),
     None: Component({}, _nothing, _nothing),
 }
 

@@ -1,14 +1,22 @@
-"""The parametric laws. To add one, write its log hazard and give it an entry in ``LAWS``."""
+"""The parametric laws. To add one, write its curve in ``terms.py`` and list it in ``LAWS``."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from enum import Enum
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from infantcore._laws.integrals import exponential_integral, power_integral
+from infantcore._laws.terms import (
+    EXPONENTIAL,
+    HOUGAARD,
+    LOG_QUADRATIC,
+    POWER,
+    POWER_EXPONENTIAL,
+    Term,
+)
 from infantcore._types import Floats
 
 
@@ -16,7 +24,7 @@ class Kind(Enum):
     """A parameter's role, from which its range, scale and starting value follow."""
 
     LEVEL = "multiplies the hazard; the law's functions receive its logarithm"
-    OFFSET = "is added to age; it is positive, and profiled when fitting"
+    OFFSET = "is added to age; it is positive"
     RATE = "multiplies age"
     SHAPE = "has no unit"
 
@@ -24,110 +32,117 @@ class Kind(Enum):
 LEVEL, OFFSET, RATE, SHAPE = Kind
 
 
+class Unusual(NamedTuple):
+    """A range of a parameter, and what a value inside it means."""
+
+    name: str
+    lower: float
+    upper: float
+    meaning: str
+
+
+_RISING = (
+    Unusual("b", -np.inf, 0, "is negative, so the exponential rises with age"),
+    Unusual("p", -np.inf, 0, "is negative, so the power rises with age"),
+)
+_NOT_HOUGAARD = Unusual(
+    "p", 1, np.inf, "is above 1, so frailty is compound Poisson: some children have no risk at all"
+)
+
+
 @dataclass(frozen=True)
 class Definition:
-    """A law. Its functions take the ages, then the parameters in the order of ``kinds``."""
+    """A law. Its methods take the ages, then the parameters in the order of ``kinds``."""
 
     formula: str
     kinds: Mapping[str, Kind]
-    log_hazard: Callable[..., Floats]
-    #: The closed form, if there is one; otherwise the hazard is integrated numerically.
-    cumulative_hazard: Callable[..., Floats] | None = None
-    #: Derivatives of the log hazard, by the log of a level or offset. Optional, for speed.
-    gradient: Callable[..., Sequence[Any]] | None = None
+    #: The hazard is the sum of these curves, each times the level that is its key.
+    terms: Mapping[str, Term]
     #: Parameters that a special case of a wider law holds constant.
     held: Mapping[str, float] = field(default_factory=dict)
     #: The laws that are special cases of this one.
     contains: tuple[str, ...] = ()
-    #: Where to start a search, if the likelihood has several peaks. Rates are per age span.
-    starts: tuple[Mapping[str, float], ...] = ({},)
+    #: Values to start from, if the likelihood has several peaks at one offset. Rates are per
+    #: span of the table, and levels are the log of their term's share.
+    starts: Mapping[str, Sequence[float]] = field(default_factory=lambda: {"p": [0.6]})
+    #: Where the law loses its usual meaning.
+    unusual: tuple[Unusual, ...] = _RISING
 
     @property
     def parameters(self) -> list[str]:
         return [name for name in self.kinds if name not in self.held]
 
+    def log_hazard(self, x: Floats, *values: Any) -> Floats:
+        parts = (level + term.at(x, *shape)[0] for level, term, shape in self.split(values))
+        return reduce(np.logaddexp, parts)
+
+    @property
+    def cumulative_hazard(self) -> Callable[..., Floats] | None:
+        """The closed form, if there is one; otherwise the hazard is integrated numerically."""
+        return self._closed_form if all(term.over for term in self.terms.values()) else None
+
+    def split(self, values: Sequence[Any]) -> Iterator[tuple[Any, Any, list[Any]]]:
+        """Yield each term between its log level and its other parameters."""
+        named = dict(zip(self.kinds, values, strict=True))
+        for level, term in self.terms.items():
+            yield named[level], term, [named[name] for name in term.parameters]
+
+    def _closed_form(self, x: Floats, *values: Any) -> Any:
+        # A level of zero gives zero, even over an infinite life.
+        return sum(
+            np.where(level > -1e300, np.exp(level + term.over(0.0, x, *shape)[0]), 0.0)
+            for level, term, shape in self.split(values)
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
-        # Lambdas cannot be pickled, so a stored fit names its law.
+        # A stored fit names its law, and so outlives any change to how the law is written.
         return find, (next(name for name, law in LAWS.items() if law is self),)
 
 
-def _scaled(log_level: float, integral: Floats) -> Floats:
-    # A level of zero gives zero, even over an infinite life.
-    return np.exp(log_level) * integral if np.exp(log_level) else np.zeros_like(integral)
-
-
-def _log_power(x: Floats, c: Any, p: Any) -> Floats:
-    # With p = 0 the factor is 1, even at x + c = 0.
-    return -p * np.log(x + np.where(p == 0, 1.0, c))
-
-
-def _power_exponential_gradient(x: Floats, log_a: Any, b: Any, c: Any, p: Any) -> list[Any]:
-    shifted = x + c
-    return [1.0, -x, (-p * c) / shifted, -np.log(shifted)]
-
-
-_POWER_EXPONENTIAL = Definition(
-    formula=r"a\,(x+c)^{-p}\,e^{-bx}",
-    kinds={"a": LEVEL, "b": RATE, "c": OFFSET, "p": SHAPE},
-    log_hazard=lambda x, log_a, b, c, p: log_a + _log_power(x, c, p) - b * x,
-    gradient=_power_exponential_gradient,
-    contains=("gompertz", "unity-shifted-power", "pareto", "shifted-power"),
-    starts=({"p": 0.5},),
-)
-_SHIFTED_POWER = replace(
-    _POWER_EXPONENTIAL,
-    formula=r"a\,(x+c)^{-p}",
-    cumulative_hazard=lambda x, log_a, b, c, p: _scaled(log_a, power_integral(x, c, p)),
-    held={"b": 0.0},
-    contains=("unity-shifted-power", "pareto"),
-)
+_FAMILY = {"a": LEVEL, "b": RATE, "c": OFFSET, "p": SHAPE}
+_SPECIAL_CASES = ("gompertz", "unity-shifted-power", "pareto", "shifted-power")
 
 LAWS = {
-    "gompertz": replace(
-        _POWER_EXPONENTIAL,
-        formula=r"a\,e^{-bx}",
-        cumulative_hazard=lambda x, log_a, b, c, p: _scaled(log_a, exponential_integral(x, b)),
-        held={"c": 1.0, "p": 0.0},
-        contains=(),
+    "gompertz": Definition(r"a\,e^{-bx}", _FAMILY, {"a": EXPONENTIAL}, {"c": 1.0, "p": 0.0}),
+    "unity-shifted-power": Definition(
+        r"a\,(x+1)^{-p}", _FAMILY, {"a": POWER}, {"b": 0.0, "c": 1.0}
     ),
-    "unity-shifted-power": replace(
-        _SHIFTED_POWER, formula=r"a\,(x+1)^{-p}", held={"b": 0.0, "c": 1.0}, contains=()
+    "pareto": Definition(r"a\,(x+c)^{-1}", _FAMILY, {"a": POWER}, {"b": 0.0, "p": 1.0}),
+    "shifted-power": Definition(
+        r"a\,(x+c)^{-p}", _FAMILY, {"a": POWER}, {"b": 0.0}, ("unity-shifted-power", "pareto")
     ),
-    "pareto": replace(
-        _SHIFTED_POWER, formula=r"a\,(x+c)^{-1}", held={"b": 0.0, "p": 1.0}, contains=()
+    "power-exponential": Definition(
+        r"a\,(x+c)^{-p}\,e^{-bx}", _FAMILY, {"a": POWER_EXPONENTIAL}, contains=_SPECIAL_CASES
     ),
-    "shifted-power": _SHIFTED_POWER,
-    "power-exponential": _POWER_EXPONENTIAL,
     "hougaard-gompertz": Definition(
-        formula=r"a\,\left((1-e^{-bx})/b+c\right)^{-p}\,e^{-bx}",
-        kinds=_POWER_EXPONENTIAL.kinds,
-        log_hazard=lambda x, log_a, b, c, p: (
-            log_a + _log_power(exponential_integral(x, b), c, p) - b * x
-        ),
-        cumulative_hazard=lambda x, log_a, b, c, p: _scaled(
-            log_a, power_integral(exponential_integral(x, b), c, p)
-        ),
-        contains=_POWER_EXPONENTIAL.contains,
-        starts=({"b": 1.0, "p": 0.5},),
+        r"a\,\left((1-e^{-bx})/b+c\right)^{-p}\,e^{-bx}",
+        _FAMILY,
+        {"a": HOUGAARD},
+        contains=_SPECIAL_CASES,
+        starts={
+            "b": [-500, -150, -40, -12, -3, 3, 30, 1500],
+            "p": [-1, 0.6, 1.02, 1.05, 1.2, 2, 30],
+        },
+        unusual=(*_RISING, _NOT_HOUGAARD),
     ),
     "power-plus-exponential": Definition(
-        formula=r"a_1\,(x+c)^{-p}+a_2\,e^{-bx}",
-        kinds={"a1": LEVEL, "p": SHAPE, "c": OFFSET, "a2": LEVEL, "b": RATE},
-        log_hazard=lambda x, log_a1, p, c, log_a2, b: np.logaddexp(
-            log_a1 + _log_power(x, c, p), log_a2 - b * x
-        ),
-        cumulative_hazard=lambda x, log_a1, p, c, log_a2, b: (
-            _scaled(log_a1, power_integral(x, c, p)) + _scaled(log_a2, exponential_integral(x, b))
-        ),
-        contains=_POWER_EXPONENTIAL.contains,
-        starts=({"p": 1.0, "b": 3.0}, {"p": 0.5, "b": 100.0}),
+        r"a_1\,(x+c)^{-p}+a_2\,e^{-bx}",
+        {"a1": LEVEL, "p": SHAPE, "c": OFFSET, "a2": LEVEL, "b": RATE},
+        {"a1": POWER, "a2": EXPONENTIAL},
+        contains=_SPECIAL_CASES,
+        starts={
+            "a1": [0, 0, -3],
+            "p": [-30, -1, 0.6, 1.3, 2, 30],
+            "a2": [0, 0, -4],
+            "b": [-200, -3, 3, 20, 150, 1500, 20_000],
+        },
     ),
     "log-quadratic": Definition(
-        formula=r"\exp(b_0+b_1\log(x+1)+b_2\log^2(x+1))",
-        kinds={"b0": SHAPE, "b1": SHAPE, "b2": SHAPE},
-        log_hazard=lambda x, b0, b1, b2: b0 + (b1 + b2 * np.log1p(x)) * np.log1p(x),
-        gradient=lambda x, b0, b1, b2: [1.0, np.log1p(x), np.log1p(x) ** 2],
+        r"\exp(b_0+b_1\log(x+1)+b_2\log^2(x+1))",
+        {"b0": SHAPE, "b1": SHAPE, "b2": SHAPE},
+        {"b0": LOG_QUADRATIC},
         contains=("unity-shifted-power",),
+        unusual=(Unusual("b1", 0, np.inf, "is positive, so the hazard rises from birth"),),
     ),
 }
 

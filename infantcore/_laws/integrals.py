@@ -20,17 +20,15 @@ def exponential_integral(x: Floats, b: float | Floats) -> Floats:
     return np.where(flat, x, -np.expm1(-rate * x) / rate)
 
 
-def power_integral(x: Floats, c: float, p: float) -> Floats:
-    """Integrate ``(s + c) ** -p`` from 0 to ``x``."""
-    log_ratio = np.log1p(x / c) if c > 0 else np.where(x > 0, np.inf, 0.0)
-    larger_end = (x + c) ** (1 - p) if p < 1 else np.float64(c) ** (1 - p)
-    return larger_end * exponential_integral(log_ratio, abs(1 - p))
+def log_exponential_integral(x: Floats, b: float | Floats) -> Floats:
+    """Return the logarithm of :func:`exponential_integral`, which cannot overflow."""
+    return np.log(exponential_integral(x, np.abs(b))) + np.fmax(-b * x, 0)
 
 
 def share_lived(hazard: Floats) -> Floats:
     """Return the part of an interval lived by those who die in it, given its integrated hazard."""
     with np.errstate(all="ignore"):  # The exact form cancels near zero, where the series is used.
-        return np.where(hazard < 1e-3, 0.5 - hazard / 12, 1 / hazard - 1 / np.expm1(hazard))
+        return np.where(abs(hazard) < 1e-3, 0.5 - hazard / 12, 1 / hazard - 1 / np.expm1(hazard))
 
 
 def numerical_integral(log_hazard: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
