@@ -98,14 +98,14 @@ class Coordinates:
                     if (i := self.model.position(name)) in columns:
                         if level in shapes:
                             slope = slope - ((shapes[level] * slope) @ self._weights)[:, None]
-                        result[:, columns[i]] = share * slope * stretch[:, i, None]
+                        np.multiply(share * stretch[:, i, None], slope, out=result[:, columns[i]])
             return result
 
         return Reading(working, log_rates, jacobian)
 
     def _normalised(self, log_rates: Floats) -> tuple[Floats, Floats]:
         """Return a part's rates over their mean, and the log of that mean."""
-        top = log_rates.max(axis=1, keepdims=True)
+        top = np.take_along_axis(log_rates, log_rates.argmax(axis=1)[:, None], axis=1)
         rates = np.exp(np.maximum(log_rates - top, _LEAST_LOG))
         mean = (rates @ self._weights)[:, None]
         return rates / mean, top + np.log(mean)

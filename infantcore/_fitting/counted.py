@@ -1,6 +1,7 @@
 """What the fits to counts of deaths share, their bootstrap above all."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ class CountedFit(Result):
     def _at_bounds(self) -> list[str]:
         return self._estimate.at_bounds
 
-    @property
+    @cached_property
     def _doubts(self) -> list[str]:
         df = len(self._deaths) - self._estimate.n_free
         return self._estimate.notes + misfit_note(self.deviance, df, self._expected)

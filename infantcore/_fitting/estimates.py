@@ -46,7 +46,7 @@ class ParametricEstimate(Peak):
         return Law(self.name, **self.params)
 
     def profile_limits(self, rise: float) -> Floats:
-        return self.shown(profile_limits(self.model, self.deaths, self.box, self.working, rise))
+        return self.shown(profile_limits(self, rise))
 
     def refit(self, deaths: Floats) -> Floats:
         if not (short := self._compression):

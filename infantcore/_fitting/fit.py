@@ -1,6 +1,7 @@
 """Fit a law of mortality to a life table."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ from infantcore import _tables
 from infantcore._arguments import as_ages
 from infantcore._fitting import problem, ranges
 from infantcore._fitting.result import HazardFit
-from infantcore._fitting.stratified import attempt, fit_strata
+from infantcore._fitting.stratified import attempt, fit_strata, in_batches
 from infantcore._laws.definitions import PIECEWISE
 from infantcore._results import check_at
 from infantcore.errors import FitError, NotEstimableError, TableError
@@ -92,24 +93,24 @@ def fit_hazard(
     table = _within(_tables.checked(table, by=by), ages)
 
     def fit(strata: list[pd.DataFrame]) -> list[HazardFit | FitError]:
-        strata = [_exposed(rows) for rows in strata]
-        able = [rows for rows in strata if rows["deaths"].to_numpy().any()]
+        strata = [attempt(_exposed, rows) for rows in strata]
         if law == PIECEWISE:
-            estimates = [attempt(problem.piecewise, rows, breaks) for rows in able]
+            estimates = [attempt(problem.piecewise, rows, breaks) for rows in strata]
         else:
-            estimates = problem.parametric(able, law, at, limits)
-        fits = {
-            id(rows): each if isinstance(each, FitError) else HazardFit(each, rows, matched)
-            for rows, each in zip(able, estimates, strict=True)
-        }
-        empty = NotEstimableError("Not estimable: there are no deaths. Pool populations.")
-        return [fits.get(id(rows), empty) for rows in strata]
+            search = partial(problem.parametric, law, at, limits)
+            estimates = in_batches(strata, ["deaths", "exposure"], search)
+        return [
+            each if isinstance(each, FitError) else HazardFit(each, rows, matched)
+            for rows, each in zip(strata, estimates, strict=True)
+        ]
 
     matched = "interval" if law == PIECEWISE else at
     return fit_strata(table, by, fit, f'The {law} law, at="{at}"')
 
 
 def _exposed(rows: pd.DataFrame) -> pd.DataFrame:
+    if not rows["deaths"].to_numpy().any():
+        raise NotEstimableError("Not estimable: there are no deaths. Pool populations.")
     exposed = rows["exposure"].to_numpy() > 0
     return rows if exposed.all() else rows[exposed]
 

@@ -1,12 +1,13 @@
 """Damped Fisher scoring for many Poisson fits at once, within bounds."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import kl_div
 
-from infantcore._fitting.coordinates import Coordinates
+from infantcore._fitting.coordinates import Coordinates, Reading
 from infantcore._types import Floats
 
 MAX_STEPS = 400
@@ -27,7 +28,7 @@ class Box:
     lower: Floats
     upper: Floats
 
-    @property
+    @cached_property
     def free(self) -> np.ndarray:
         return np.flatnonzero(self.lower < self.upper)
 
@@ -70,22 +71,19 @@ def climb(
     ``damping`` is the first step's, per death. A start far from its peak needs some.
     """
     free, lower, upper = space.free, space.lower[space.free], space.upper[space.free]
-    working, log_rates, derivatives = space.read(points)
-    points, jacobian = points.copy(), derivatives()
+    reading, points = space.read(points), points.copy()
+    working, log_rates = reading.working, reading.log_rates
     deaths, exposure = (np.broadcast_to(counts, log_rates.shape) for counts in (deaths, exposure))
+    means, scores, informations, sound = _slopes(reading, deaths, exposure)
     # Fractional deaths may sum to far less than one; the tolerances shrink with them.
     total = deaths.sum(axis=1)
-    size, brake = np.minimum(total, 1.0), damping * total
-    sound = np.isfinite(log_rates.sum(axis=1) + jacobian.sum(axis=(1, 2))) & (total > 0)
+    size, brake, sound = np.minimum(total, 1.0), damping * total, sound & (total > 0)
     promised, active = np.where(sound, 0.0, np.nan), np.flatnonzero(sound & bool(free.size))
     for _ in range(steps):
         if not active.size:
             break
-        trial, before, observed = points[active], log_rates[active], deaths[active]
-        here, slopes, damped, unit = trial[:, free], jacobian[active], brake[active], size[active]
-        expected = exposure[active] * np.exp(before)
-        score = np.einsum("kij,kj->ki", slopes, observed - expected)
-        information = (slopes * expected[:, None]) @ slopes.mT
+        trial, score, information = points[active], scores[active], informations[active]
+        here, observed, damped, unit = trial[:, free], deaths[active], brake[active], size[active]
         side = (here >= upper).astype(float) - (here <= lower)
         step = _step(information, score, side, damped + _LEAST_DAMPING * unit)
         promised[active] = promise = np.einsum("ki,ki->k", step, score) / unit
@@ -94,15 +92,15 @@ def climb(
         step = trial[:, free] - here
 
         after = space.read(trial)
-        slopes, change = after.jacobian(), after.log_rates - before
+        change = after.log_rates - log_rates[active]
         # Summing differences keeps the digits that two large likelihoods would lose.
-        gain = (observed * change - expected * np.expm1(change)).sum(axis=1)
+        gain = np.einsum("kj->k", observed * change - means[active] * np.expm1(change))
+        *slopes, sound = _slopes(after, observed, exposure[active])
         level = ~(promise >= tolerance)
-        better = gain >= np.where(level, -tolerance * unit, 0)
-        better &= np.isfinite(slopes.sum(axis=(1, 2)))
-        moved = active[better]
-        points[moved], working[moved] = trial[better], after.working[better]
-        log_rates[moved], jacobian[moved] = after.log_rates[better], slopes[better]
+        better = sound & (gain >= np.where(level, -tolerance * unit, 0))
+        state = points, working, log_rates, means, scores, informations
+        for old, new in zip(state, [trial, after.working, after.log_rates, *slopes], strict=True):
+            old[active[better]] = new[better]
 
         hoped = np.einsum("ki,ki->k", step, score - np.einsum("kij,kj->ki", information, step) / 2)
         kept = np.where(better, gain / hoped, 0)
@@ -111,6 +109,15 @@ def climb(
         brake[active] = np.where(kept > 0.25, eased, np.maximum(4 * damped, halving))
         active = active[~level | ((kept > 0.6) & (damped > _SLIGHT_DAMPING * unit))]
     return Climb(points, working, log_rates, promised)
+
+
+def _slopes(reading: Reading, deaths: Floats, exposure: Floats) -> tuple[Any, ...]:
+    """Return the expected deaths, the score and the information, and whether they are finite."""
+    means, jacobian = exposure * np.exp(reading.log_rates), reading.jacobian()
+    score = np.einsum("kij,kj->ki", jacobian, deaths - means)
+    information = (jacobian * means[:, None]) @ jacobian.mT
+    finite = np.isfinite(np.einsum("kj->k", means) + np.einsum("kii->k", information))
+    return means, score, information, finite
 
 
 def _step(information: Floats, score: Floats, side: Floats, damping: Floats) -> Floats:

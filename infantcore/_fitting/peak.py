@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from infantcore._fitting.coordinates import Coordinates
 from infantcore._fitting.model import Model
 from infantcore._fitting.newton import MAX_STEPS, Box, Climb, climb
+from infantcore._fitting.search import Peaks
 from infantcore._laws.definitions import Unusual
 from infantcore._results import rival_note
 from infantcore._types import Floats
@@ -74,17 +74,16 @@ class Peak:
             notes.append("The likelihood was still rising along a ridge when the search stopped.")
         for gap, working in self.rivals:
             if self._is_whole(working):
-                where = pd.Series(self.shown(working), self.names)
-                return notes + rival_note(gap, where.drop(list(self.fixed), errors="ignore"))
+                return notes + rival_note(gap, self._estimated(working))
         return notes
 
     def unusual(self, ranges: Iterable[Unusual]) -> list[str]:
         """Say which estimates lie in any of these ranges."""
-        params = self.params
+        params = self._estimated(self.working)
         return [
             f"{name} = {params[name]:.3g} is unusual: it {meaning}."
             for name, lower, upper, meaning in ranges
-            if name in params and name not in self.fixed and lower < params[name] < upper
+            if name in params and lower < params[name] < upper
         ]
 
     def shown(self, working: Floats) -> Floats:
@@ -95,7 +94,7 @@ class Peak:
     def standard_errors(self) -> pd.Series:
         """From the expected information. NaN if on a bound or undetermined."""
         space = Coordinates(self.model, self.box.lower, self.box.upper, by_mean=False)
-        errors = self._spreads(space) * space.stretch(space.bend(self.working))
+        errors = self.spreads(space) * space.stretch(space.bend(self.working))
         errors[~(errors < 1e6 * self.model.scale)] = np.nan
         errors *= np.where(self.model.logged, np.exp(self.working), 1.0)
         return pd.Series(errors, list(self.model.kinds))[self.names]
@@ -112,15 +111,11 @@ class Peak:
         return climb(space, deaths, model.exposure, points, steps)
 
     def _drifting(self) -> np.ndarray:
-        return self._level_ground
-
-    @cached_property
-    def _level_ground(self) -> np.ndarray:
-        spreads = self._spreads(Coordinates(self.model, self.box.lower, self.box.upper))
+        spreads = self.spreads(Coordinates(self.model, self.box.lower, self.box.upper))
         return spreads * np.sqrt(min(self.deaths.sum(), 1.0)) > _LEVEL_GROUND
 
     @np.errstate(all="ignore")
-    def _spreads(self, space: Coordinates) -> Floats:
+    def spreads(self, space: Coordinates) -> Floats:
         """Return the standard errors of the coordinates that are not on a bound."""
         inside = ~self.box.touches(self.working)
         reading = space.read(space.points(self.working[None]))
@@ -142,14 +137,17 @@ class Peak:
             for part in self.model.parts(working[None])
         )
 
+    def _estimated(self, working: Floats) -> dict[str, float]:
+        names, values = list(self.model.kinds), self.model.natural(working)
+        return {names[i]: values[i] for i in self.box.free}
+
     def _free_among(self, marked: np.ndarray) -> list[str]:
         return [name for i, name in enumerate(self.model.kinds) if marked[i] and i in self.box.free]
 
 
-def best_of(
-    deaths: Floats, box: Box, working: Floats, deviance: Floats, promised: Floats
-) -> dict[str, Any]:
-    """Return the fields of a :class:`Peak`, from one table's leading peaks in their order."""
+def best_of(deaths: Floats, box: Box, peaks: Peaks) -> dict[str, Any]:
+    """Return the fields of a :class:`Peak`, from one table's leading peaks."""
+    working, deviance, promised = peaks
     if in_one_end(deaths, box):
         raise NotEstimableError(
             "Not estimable: all the deaths fall in the first age group or the last, so an ever "

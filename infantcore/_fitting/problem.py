@@ -1,7 +1,5 @@
 """From a checked table and the caller's options to an estimate."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -13,30 +11,15 @@ from infantcore._fitting.peak import best_of
 from infantcore._fitting.ranges import Bounds, search_box
 from infantcore._fitting.search import search
 from infantcore._laws.definitions import OFFSET, find
-from infantcore._tables import CORE, SLACK, after_gap, unit_of
+from infantcore._tables import SLACK, after_gap, unit_of
 from infantcore._types import Floats
 from infantcore.errors import FitError, NotEstimableError, NotIdentifiedError
 
 
 def parametric(
-    tables: Sequence[pd.DataFrame], name: str, at: str, given: Bounds
-) -> list[ParametricEstimate | FitError]:
-    """Fit a law to each table. Those with the same intervals are searched together."""
-    columns = [np.array([table[column].to_numpy() for column in CORE]) for table in tables]
-    alike: dict[bytes, list[int]] = {}
-    for i, values in enumerate(columns):
-        alike.setdefault(values[:2].tobytes(), []).append(i)
-    outcomes: dict[int, ParametricEstimate | FitError] = {}
-    for members in alike.values():
-        age, width, deaths, exposure = np.stack([columns[i] for i in members], axis=1)
-        found = _together(name, at, given, age[0], width[0], deaths, exposure)
-        outcomes.update(zip(members, found, strict=True))
-    return [outcomes[i] for i in range(len(tables))]
-
-
-def _together(
     name: str, at: str, given: Bounds, age: Floats, width: Floats, deaths: Floats, exposure: Floats
 ) -> list[ParametricEstimate | FitError]:
+    """Fit a law to each row of counts."""
     law, span = find(name), age[-1] + width[-1]
     box = search_box(law, span, given)
     if len(age) < len(box.free):
@@ -49,11 +32,11 @@ def _together(
     finest = np.exp(box.lower[[kind is OFFSET for kind in law.kinds.values()]]).min(initial=span)
     models = [Likelihood(law, at, age, width, row, span, finest) for row in exposure]
     outcomes: list[ParametricEstimate | FitError] = []
-    for model, counts, *peaks in zip(
-        models, deaths, *search(models[0], box, deaths, exposure), strict=True
+    for model, counts, peaks in zip(
+        models, deaths, search(models[0], box, deaths, exposure), strict=True
     ):
         try:
-            found = best_of(counts, box, *peaks)
+            found = best_of(counts, box, peaks)
             outcomes.append(ParametricEstimate(name=name, model=model, **found))
         except FitError as error:
             outcomes.append(error)

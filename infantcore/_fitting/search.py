@@ -30,7 +30,10 @@ _BLOCK = 4_000
 
 
 class Peaks(NamedTuple):
-    """Each table's leading peaks, best first. A deviance of ``inf`` marks an empty place."""
+    """A table's leading peaks, best first, or a row of them for each table.
+
+    A deviance of ``inf`` marks an empty place.
+    """
 
     working: Floats
     deviance: Floats
@@ -38,14 +41,14 @@ class Peaks(NamedTuple):
     promised: Floats
 
 
-def search(model: Model, box: Box, deaths: Floats, exposure: Floats) -> Peaks:
+def search(model: Model, box: Box, deaths: Floats, exposure: Floats) -> list[Peaks]:
     """Search within ``box``, for each row of ``deaths`` and of ``exposure``."""
     size = max(_BLOCK // deaths.shape[1], 1)
     blocks = [
         _Search(model, box, deaths[first : first + size], exposure[first : first + size]).run()
         for first in range(0, len(deaths), size)
     ]
-    return Peaks(*map(np.concatenate, zip(*blocks, strict=True)))
+    return [Peaks(*table) for block in blocks for table in zip(*block, strict=True)]
 
 
 class _Search:

@@ -14,8 +14,13 @@ from infantcore._results import AT_START, Result, source_note
 from infantcore._types import Seed
 from infantcore.errors import FitError
 
-# The words by which a stratum's status names each kind of note.
-_DOUBTS = ("rival peak", "ridge", "unusual", "worse than chance", "weak or absent", "overflows")
+# How each kind of note is known, and what the fits that have it are said to do.
+_DOUBTS = {
+    "rival peak": "have a rival peak",
+    "ridge": "run off along a ridge",
+    "unusual": "have a parameter outside its usual range",
+    "worse than chance": "fit far worse than chance allows",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,8 +71,10 @@ class StratifiedFit(Result, Mapping[Hashable, Any]):
     def notes(self) -> tuple[str, ...]:
         """What to know about all the fits. Each one has notes of its own too."""
         notes = source_note(self._first.table)
-        if doubtful := sum(bool(fit._doubts) for fit in self.values()):
-            notes.append(f"{doubtful:,} of the fits have notes: see status in summary().")
+        said = [" ".join(fit._doubts) for fit in self.values()]
+        counts = {what: sum(sign in text for text in said) for sign, what in _DOUBTS.items()}
+        if listed := "; ".join(f"{n:,} {what}" for what, n in counts.items() if n):
+            notes.append(f"Of {len(said):,} fits, {listed}. See each one's notes.")
         return (*notes, *([AT_START] if getattr(self._first, "at", "") == "start" else []))
 
     def summary(self) -> pd.DataFrame:
@@ -140,17 +147,35 @@ def _status(outcome: Any) -> str:
     if isinstance(outcome, FitError):
         return str(outcome)
     bounded = outcome._at_bounds
-    words = [f"{', '.join(bounded)} on a bound"] if bounded else []
-    words += [word for word in _DOUBTS if any(word in note for note in outcome._doubts)]
-    return "; ".join(words) or "ok"
+    return f"{', '.join(bounded)} on a bound" if bounded else "ok"
 
 
-def attempt(fit: Callable[..., Any], *arguments: Any) -> Any:
-    """Return a fit, or the error that says why there is none."""
+def attempt(step: Callable[..., Any], rows: Any, *arguments: Any) -> Any:
+    """Return a step's result for a stratum, or the error that has stopped it, now or earlier."""
     try:
-        return fit(*arguments)
+        return rows if isinstance(rows, FitError) else step(rows, *arguments)
     except FitError as error:
         return error
+
+
+def in_batches(
+    strata: Sequence[Any], counts: Sequence[str], fit: Callable[..., list[Any]]
+) -> list[Any]:
+    """Fit together the tables that have the same intervals. Errors among them are passed on.
+
+    ``fit`` takes ``age`` and ``width``, then each column in ``counts`` with a row for each table.
+    """
+    outcomes = list(strata)
+    alike: dict[bytes, dict[int, np.ndarray]] = {}
+    for i, rows in enumerate(strata):
+        if not isinstance(rows, FitError):
+            values = np.array([rows[name].to_numpy() for name in ("age", "width", *counts)])
+            alike.setdefault(values[:2].tobytes(), {})[i] = values
+    for batch in alike.values():
+        age, width, *stacked = np.stack(list(batch.values()), axis=1)
+        for i, outcome in zip(batch, fit(age[0], width[0], *stacked), strict=True):
+            outcomes[i] = outcome
+    return outcomes
 
 
 def fit_strata(
@@ -186,7 +211,7 @@ def _report_failures(outcomes: Mapping[Hashable, Any], columns: list[str]) -> No
     if len(failures) == len(outcomes):
         raise type(error)(
             f"{error} The table was split by {', '.join(map(repr, columns))}, and no stratum "
-            "could be fitted. If those columns are not strata, drop them or pass by=[]."
+            "could be fitted. Pool strata with life_table, or drop any column that is not one."
         )
     warn(
         f"{len(failures)} of {len(outcomes)} strata have no fit; summary() says why. "

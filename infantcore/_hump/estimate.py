@@ -12,14 +12,14 @@ from infantcore._fitting.model import Model, Part
 from infantcore._fitting.newton import Box, climb
 from infantcore._fitting.peak import Peak, best_of
 from infantcore._fitting.ranges import Bounds
-from infantcore._fitting.search import search
-from infantcore._hump.shapes import HUMPS, Component, Shape
+from infantcore._fitting.search import Peaks, search
+from infantcore._hump import parts
+from infantcore._hump.shapes import HUMPS, Shape
 from infantcore._laws.definitions import LEVEL, Kind, Unusual
 from infantcore._laws.integrals import share_lived
 from infantcore._types import Floats
 
 _ROUNDS = 50
-_DIFFERENCE = 1e-5
 _LADDERS = {
     "a2": [-1, -4],
     "b": [0.05, -0.3, 1],
@@ -44,7 +44,7 @@ class _Weeks(Model):
     exposure: Floats
     span = 50.0
 
-    @property
+    @cached_property
     def width(self) -> Floats:  # type: ignore[override]
         return np.diff(self.edges)
 
@@ -53,28 +53,15 @@ class _Weeks(Model):
         return self.shape.kinds
 
     def ladders(self) -> Mapping[str, Sequence[float]]:
-        return _LADDERS
+        return _LADDERS if "knot" in self.kinds else {**_LADDERS, "b": [0.05]}
 
     def parts(self, working: Floats) -> Iterator[Part]:
-        for component in self.shape.baseline, self.shape.hump:
+        for component, over in (self.shape.baseline, parts.baseline), (self.shape.hump, parts.hump):
             if component.kinds:
-                yield self._part(component, working)
-
-    def _part(self, component: Component, working: Floats) -> Part:
-        level, *names = component.kinds
-        columns = [self.position(name) for name in names]
-        values, steps = working[:, columns].T[:, :, None], _DIFFERENCE * self.scale[columns]
-
-        def log_rates(shift: Floats) -> Floats:
-            moved = values + shift[:, None, None]
-            gained = np.diff(component.cumulative_hazard(self.edges, 1.0, *moved))
-            return np.log(np.maximum(gained / self.width, 1e-300))
-
-        def derivatives() -> list[Floats]:
-            shifts = np.diag(steps)
-            return [(log_rates(by) - log_rates(-by)) / (2 * by.sum()) for by in shifts]
-
-        return Part(level, names, log_rates(0 * steps), derivatives)
+                level, *names = component.kinds
+                values = [working[:, self.position(name), None] for name in names]
+                value, derivatives = over(self.edges, *values)
+                yield Part(level, names, value - np.log(self.width), derivatives)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,28 +95,36 @@ class HumpEstimate(Peak):
         shape = replace(self.model.shape, hump=HUMPS[None])
         ranges = zip(self.box.lower, self.box.upper, strict=True)
         bounds = dict(zip(self.model.shape.kinds, ranges, strict=True))
-        return estimate(shape, bounds, self.model.edges, self.at_risk, self.deaths)
+        return estimate(shape, bounds, self.model.edges, self.at_risk[None], self.deaths[None])[0]
 
     @cached_property
     def _gained(self) -> Floats:
         return self.rates * self.model.width
 
 
-@np.errstate(all="ignore")
 def estimate(
     shape: Shape, bounds: Bounds, edges: Floats, at_risk: Floats, deaths: Floats
+) -> list[HumpEstimate]:
+    """Fit each row of counts, by a Poisson search in which the dead live half their interval."""
+    exposure = (at_risk - deaths / 2) * np.diff(edges)
+    models = [_Weeks(shape, edges, row) for row in exposure]
+    widest = {name: LARGEST_LOG if kind is LEVEL else np.inf for name, kind in shape.kinds.items()}
+    box = Box(*np.array([bounds.get(name, (-end, end)) for name, end in widest.items()]).T)
+    peaks = search(models[0], box, deaths, exposure)
+    return [_settled(box, *each) for each in zip(models, at_risk, deaths, peaks, strict=True)]
+
+
+@np.errstate(all="ignore")
+def _settled(
+    box: Box, model: _Weeks, at_risk: Floats, deaths: Floats, peaks: Peaks
 ) -> HumpEstimate:
-    """Fit by Poisson steps, giving each death the time it is expected to have lived.
+    """Climb on from each peak, giving each death the time it is expected to have lived.
 
     With that exposure the Poisson score equals the interval-censored one, so the two
     likelihoods share their maximum once the exposure has settled.
     """
-    width = np.diff(edges)
-    model = _Weeks(shape, edges, (at_risk - deaths / 2) * width)
-    widest = {name: LARGEST_LOG if kind is LEVEL else np.inf for name, kind in shape.kinds.items()}
-    box = Box(*np.array([bounds.get(name, (-end, end)) for name, end in widest.items()]).T)
-    (working,), (misfit,), _ = search(model, box, deaths[None], model.exposure[None])
-    space, working = Coordinates(model, box.lower, box.upper), working[np.isfinite(misfit)]
+    space, width = Coordinates(model, box.lower, box.upper), model.width
+    working = peaks.working[np.isfinite(peaks.deviance)]
     exposure, log_rates = model.exposure, model.log_rates(working)
     for _ in range(_ROUNDS):
         lived = share_lived(np.exp(log_rates) * width)
@@ -139,7 +134,7 @@ def estimate(
             break
     misfit = -2 * _log_likelihood(np.exp(log_rates) * width, at_risk, deaths)
     order = np.argsort(misfit)
-    found = best_of(deaths, box, working[order], misfit[order], promised[order])
+    found = best_of(deaths, box, Peaks(working[order], misfit[order], promised[order]))
     return HumpEstimate(model=replace(model, exposure=exposure[order[0]]), at_risk=at_risk, **found)
 
 

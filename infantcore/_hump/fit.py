@@ -8,12 +8,12 @@ import pandas as pd
 
 from infantcore import _tables
 from infantcore._fitting.ranges import Bounds
-from infantcore._fitting.stratified import attempt, fit_strata
+from infantcore._fitting.stratified import attempt, fit_strata, in_batches
 from infantcore._hump.estimate import estimate
 from infantcore._hump.result import BirthHumpFit
 from infantcore._hump.shapes import BASELINES, BOUNDS, HUMPS, Shape
 from infantcore._types import Floats
-from infantcore.errors import NotEstimableError, NotIdentifiedError, TableError
+from infantcore.errors import FitError, NotEstimableError, NotIdentifiedError, TableError
 
 # Term is at age 16. A table that starts after week 36 or runs for years is on another scale.
 _LATEST_START, _EARLIEST_END, _LATEST_END = 12, 18, 160
@@ -77,16 +77,25 @@ def fit_birth_hump(
     _tables.require_columns(table, ["age", "width", "deaths"])
     follow_up = "at_risk" if "at_risk" in table else "censored"
     table = _tables.checked(table, ["age", "width", "deaths", follow_up], by, "weeks")
-    ranges = _ranges(bounds or {})
+    shape, ranges = Shape(BASELINES[baseline], HUMPS[hump]), _ranges(bounds or {})
+
+    def search(age: Floats, width: Floats, at_risk: Floats, deaths: Floats) -> list[Any]:
+        return estimate(shape, ranges, np.append(age, age[-1] + width[-1]), at_risk, deaths)
 
     def fit(strata: list[pd.DataFrame]) -> list[Any]:
-        return [attempt(_fit_one, rows, baseline, hump, ranges) for rows in strata]
+        strata = [attempt(_supporting, rows, shape) for rows in strata]
+        estimates = in_batches(strata, ["at_risk", "deaths"], search)
+        return [
+            each if isinstance(each, FitError) else BirthHumpFit(each, rows, baseline, hump)
+            for rows, each in zip(strata, estimates, strict=True)
+        ]
 
     return fit_strata(table, by, fit, f"A {baseline} baseline with {hump or 'no'} hump")
 
 
-def _fit_one(table: pd.DataFrame, baseline: str, hump: str | None, ranges: Bounds) -> BirthHumpFit:
-    shape, rows = Shape(BASELINES[baseline], HUMPS[hump]), _followed(table)
+def _supporting(table: pd.DataFrame, shape: Shape) -> pd.DataFrame:
+    """Return one population's rows, if they are enough to fit this shape."""
+    rows = _followed(table)
     edges = np.append(rows["age"], rows["age"].iloc[-1] + rows["width"].iloc[-1])
     if len(rows) < len(shape.kinds):
         raise NotIdentifiedError(
@@ -98,13 +107,13 @@ def _fit_one(table: pd.DataFrame, baseline: str, hump: str | None, ranges: Bound
             f"The table runs from age {edges[0]:g} to {edges[-1]:g}. Ages must be weeks since "
             "week 24 of gestation, and span term: subtract 24 from gestational weeks."
         )
-    at_risk, deaths = rows["at_risk"].to_numpy(), rows["deaths"].to_numpy()
+    deaths = rows["deaths"].to_numpy()
     if np.count_nonzero(deaths) < len(shape.kinds):
         raise NotEstimableError(
             f"Not estimable: {np.count_nonzero(deaths)} age groups have deaths, and this model "
             f"has {len(shape.kinds)} parameters. Pool more data."
         )
-    return BirthHumpFit(estimate(shape, ranges, edges, at_risk, deaths), rows, baseline, hump)
+    return rows
 
 
 def _ranges(bounds: Bounds) -> Bounds:

@@ -33,7 +33,11 @@ def groups(**changes):
         (groups().to_dict(), errors.TableError, "DataFrame"),
         (groups(deaths=0), errors.NotEstimableError, "Not estimable: there are no deaths"),
         (groups()[:1], errors.NotIdentifiedError, "Not identified.*at least 4 age groups"),
-        (groups(label=list("wxyz")), errors.NotIdentifiedError, r"split by 'label'.*by=\[\]"),
+        (
+            groups(age=0, width=1, label=list("wxyz")),
+            errors.NotIdentifiedError,
+            "split by 'label'",
+        ),
     ],
 )
 def test_each_fault_has_its_own_message(table, error, message):
@@ -71,11 +75,10 @@ def test_deaths_in_one_end_group_are_not_estimable(name, at, deaths):
         ic.fit_hazard(groups(deaths=deaths), name, at)
 
 
-def test_a_search_that_is_cut_short_is_an_error(daily, monkeypatch):
-    monkeypatch.setattr("infantcore._fitting.newton.maximise.__wrapped__.__defaults__", (1,))
-    monkeypatch.setattr("infantcore._fitting.search._GRID_STEPS", 1)
-    with pytest.raises(errors.ConvergenceError, match="did not converge"):
-        ic.fit_hazard(daily)
+def test_a_search_that_is_cut_short_says_so(daily, monkeypatch):
+    monkeypatch.setattr("infantcore._fitting.newton.climb.__wrapped__.__defaults__", (1, 1e-10, 0))
+    monkeypatch.setattr("infantcore._fitting.search._ROUGH_STEPS", 1)
+    assert any("still rising" in note for note in ic.fit_hazard(daily).notes)
 
 
 @pytest.mark.parametrize("seed", range(24))
