@@ -1,7 +1,5 @@
 """The manners that every fit shares."""
 
-import inspect
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cache
@@ -12,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtri, gammaln, kl_div
 
-from infantcore._arguments import tails
+from infantcore._arguments import tails, warn
 from infantcore._types import Floats
 from infantcore.errors import IntervalStartWarning
 
@@ -73,13 +71,8 @@ def check_at(at: str) -> None:
 
 
 def warn_of_integral(at: str) -> None:
-    """Warn if the curve was fitted at interval starts, naming the call from outside the package."""
-    if at != "start":
-        return
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("infantcore."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(AT_START, IntervalStartWarning, stacklevel=level)
+    if at == "start":
+        warn(AT_START, IntervalStartWarning)
 
 
 def rival_note(gap: float, params: Mapping[str, float] | pd.Series) -> list[str]:

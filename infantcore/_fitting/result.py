@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, ndtri, xlogy
 
-from infantcore._arguments import Unit, at_ages, tails
+from infantcore._arguments import Unit, tails
 from infantcore._fitting.counted import CountedFit
 from infantcore._fitting.estimates import Estimate
 from infantcore._fitting.newton import deviance
@@ -31,7 +31,7 @@ class HazardFit(CountedFit):
     @cached_property
     def law(self) -> Law:
         """The law at the estimates."""
-        return self._estimate.law()
+        return self._estimate.law()._in(self._unit)
 
     @property
     def residuals(self) -> pd.Series:
@@ -57,17 +57,17 @@ class HazardFit(CountedFit):
 
     def hazard(self, x: ArrayLike) -> Any:
         """Return the fitted hazard at ages ``x``."""
-        return at_ages(self.law.hazard, x, self._unit)
+        return self.law.hazard(x)
 
     def cumulative_hazard(self, x: ArrayLike) -> Any:
         """Return the fitted hazard's integral from birth. Warns if ``at="start"``."""
         warn_of_integral(self.at)
-        return at_ages(self.law.cumulative_hazard, x, self._unit)
+        return self.law.cumulative_hazard(x)
 
     def survival(self, x: ArrayLike) -> Any:
         """Return the fitted survival from birth. Warns if ``at="start"``."""
         warn_of_integral(self.at)
-        return at_ages(self.law.survival, x, self._unit)
+        return self.law.survival(x)
 
     def intervals(
         self, level: float = 0.95, method: str = "profile", n: int = 1000, seed: Seed = None

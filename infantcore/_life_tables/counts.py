@@ -10,10 +10,12 @@ from infantcore._life_tables.births import Births, births_of, own_births
 from infantcore._life_tables.columns import finished, probability, regrouping_gap
 from infantcore._life_tables.risk_sets import with_risk_sets
 from infantcore._tables import (
+    MEASURES,
     SLACK,
     check_exposure,
     checked,
     checked_breaks,
+    is_transition,
     overlapping,
     refuse_gaps,
     refuse_rows,
@@ -107,7 +109,13 @@ def life_table(
     table["probability"] = probability(table, (table["exposure"] + gap).clip(lower=0))
     if breaks is not None:
         table = _regrouped(table, strata, checked_breaks(breaks, unit=unit_of(counts)))
-    return finished(table, strata, counts.attrs)
+    table = finished(table, strata, counts.attrs)
+    if by is None and breaks is None:
+        # Columns that only label the rows, such as an age in words, stay beside them.
+        for name in reversed([name for name in counts if name not in (*strata, *MEASURES)]):
+            if not is_transition(counts, name):
+                table.insert(len(strata), name, parts[name].array[np.argsort(cells)])
+    return table
 
 
 def _pooled(

@@ -13,6 +13,7 @@ from infantcore._life_tables import roles
 from infantcore._life_tables.columns import finished, probability
 from infantcore._life_tables.tally import difference, tally
 from infantcore._life_tables.weights import (
+    BIRTH_WEIGHT,
     Weights,
     check_kind,
     evident_kind,
@@ -140,10 +141,7 @@ def _weights(
         weight = _loosely(records["weight"])
         evident = evident_kind(pd.DataFrame({**seen, "weight": weight}), codes)
         if evident != "frequency" and is_birth_weight(weight):
-            warn(
-                "'weight' looks like a birth weight, so each row counts once. Rename it, or say "
-                'that it is a case weight with weights="sampling" or weights="frequency".'
-            )
+            warn(BIRTH_WEIGHT)
             return None
     weight = numbers(records, "weight")
     return weight * settled_scale(weight, counted, said, evident)

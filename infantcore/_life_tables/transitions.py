@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 
 from infantcore._arguments import warn
 from infantcore._life_tables.tally import Tally, difference, tally
-from infantcore._life_tables.weights import is_birth_weight
+from infantcore._life_tables.weights import (
+    BIRTH_WEIGHT,
+    IMPLIED_DECIMALS,
+    Weights,
+    check_kind,
+    is_birth_weight,
+    warn_of_totals,
+)
 from infantcore._tables import (
     checked_breaks,
     interval_rows,
@@ -35,7 +42,7 @@ def aggregate_transitions(
     breaks: ArrayLike,
     *,
     by: str | Sequence[str] | None = None,
-    weighted: bool | None = None,
+    weights: Weights | None = None,
 ) -> pd.DataFrame:
     """Tabulate episodes into a multistate life table.
 
@@ -56,9 +63,11 @@ def aggregate_transitions(
     by
         The columns that name strata. By default all episodes form one population. A column
         ``age_unit`` is always kept.
-    weighted
-        Whether each episode counts ``weight`` times. By default it does, unless that column
-        names strata, or looks like a birth weight, which gives a warning.
+    weights
+        What ``weight`` is. With ``"frequency"``, an episode counts that many times. With
+        ``"sampling"``, the weights are first scaled to average one, so that their own scale
+        changes no limit. By default they are frequencies, with a warning if they look like a
+        survey's, and a birth weight is ignored with a warning.
 
     Returns
     -------
@@ -84,9 +93,18 @@ def aggregate_transitions(
     0  0.0      1.0       9.0      0.0
     1  7.0      2.0       6.0      1.0
     """
+    check_kind(weights)
     if hasattr(episodes, "to_delayed"):
         checked_breaks(breaks, signed=True)
-        return _of_partitions(episodes, breaks, by, weighted)
+        return _of_partitions(episodes, breaks, by, weights)
+    require_columns(episodes, _EPISODE)
+    scale = _scale(episodes, by, weights)
+    return _tabulated(episodes, breaks, by, scale)
+
+
+def _tabulated(
+    episodes: pd.DataFrame, breaks: ArrayLike, by: str | Sequence[str] | None, scale: float | None
+) -> pd.DataFrame:
     require_columns(episodes, _EPISODE)
     edges = checked_breaks(breaks, signed=True, unit=unit_of(episodes))
     strata = [] if by is None else stratum_columns(episodes, by)
@@ -96,9 +114,7 @@ def aggregate_transitions(
         raise TableError(f"{clash[0]!r} cannot name a stratum: {_TAKEN}")
     entry, exit_ = (numbers(episodes, name, signed=True) for name in ("entry", "exit"))
     refuse_rows(episodes, exit_ < entry, "'exit' is before 'entry'", "Correct one of them.")
-    weighted = _has_case_weights(episodes, strata) if weighted is None else weighted
-    require_columns(episodes, ["weight"] if weighted else [])
-    weight = numbers(episodes, "weight") if weighted else None
+    weight = None if scale is None else scale * numbers(episodes, "weight")
     groups, labels = _groups(episodes, strata)
     destination, destinations = _states(episodes, "destination")
 
@@ -126,35 +142,42 @@ def aggregate_transitions(
     return table
 
 
-def _has_case_weights(episodes: pd.DataFrame, strata: list[str]) -> bool:
-    if "weight" not in episodes or "weight" in strata:
-        return False
+def _scale(
+    episodes: pd.DataFrame, by: str | Sequence[str] | None, said: Weights | None
+) -> float | None:
+    """Return the factor for ``weight``, or None if every episode counts once."""
+    strata = [] if by is None else stratum_columns(episodes, by)
+    if said is None and ("weight" not in episodes or "weight" in strata):
+        return None
     require_columns(episodes, ["weight"])
+    if said or episodes.empty:
+        mean = numbers(episodes, "weight").mean() if said == "sampling" and len(episodes) else 1.0
+        return 1 / (mean or 1.0)
     some = episodes["weight"].iloc[:: 1 + len(episodes) // _SAMPLE]
     weight = pd.to_numeric(some, errors="coerce").to_numpy(float, na_value=np.nan)
-    # A handful of case weights can pass for kilograms by chance, but hardly for grams.
-    if is_birth_weight(weight) and (len(weight) >= 30 or np.nanmax(weight) > 400):
-        warn(
-            "'weight' looks like a birth weight, so each episode counts once. Rename it, or "
-            "say that it is a case weight with weighted=True."
-        )
-        return False
-    return True
+    if is_birth_weight(weight):
+        warn(BIRTH_WEIGHT)
+        return None
+    # A few rows are a tally, whatever their weights.
+    if len(weight) >= 30 and ((weight % 1).any() or weight.mean() >= IMPLIED_DECIMALS):
+        warn_of_totals(weight.mean())
+    return 1.0
 
 
 def _of_partitions(
-    episodes: Any, breaks: ArrayLike, by: str | Sequence[str] | None, weighted: bool | None
+    episodes: Any, breaks: ArrayLike, by: str | Sequence[str] | None, said: Weights | None
 ) -> pd.DataFrame:
     import dask
 
-    if weighted is None and "weight" in episodes.columns:
-        # Settled once, so that no partition is counted differently from the rest.
+    # Settled once, so that no partition is counted differently from the rest.
+    scale = None
+    if said or "weight" in episodes.columns:
         starts = (dask.delayed(pd.DataFrame.head)(part, _SAMPLE) for part in episodes.to_delayed())
         some = next((rows for rows in (start.compute() for start in starts) if len(rows)), None)
-        weighted = some is None or _has_case_weights(
-            some, [] if by is None else stratum_columns(some, by)
-        )
-    one = dask.delayed(partial(aggregate_transitions, by=by, weighted=weighted))
+        scale = 1.0 if some is None else _scale(some, by, said)
+    if said == "sampling":
+        scale = 1 / (episodes["weight"].mean().compute() or 1.0)
+    one = dask.delayed(partial(_tabulated, by=by, scale=scale))
     tables = dask.compute(*(one(part, breaks) for part in episodes.to_delayed()))
     table = pd.concat([part for part in tables if len(part)] or tables[:1])
     keys = list(table.columns[: table.columns.get_loc("width") + 1])

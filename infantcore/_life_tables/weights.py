@@ -11,9 +11,13 @@ from infantcore._types import Floats
 Weights: TypeAlias = Literal["frequency", "sampling"]
 
 # Surveys such as the DHS store weights with six implied decimals, whose sums count nobody.
-_IMPLIED_DECIMALS = 1e5
+IMPLIED_DECIMALS = 1e5
 # Counts that are this close to the sample's own move a limit by 5% at most.
 HARMLESS = 0.1
+BIRTH_WEIGHT = (
+    "'weight' looks like a birth weight, so each row counts once. Rename it, or say that it is a "
+    'case weight with weights="sampling" or weights="frequency".'
+)
 
 
 def check_kind(weights: object) -> None:
@@ -32,12 +36,12 @@ def evident_kind(records: pd.DataFrame, strata: np.ndarray) -> Weights | None:
     if not records.drop(columns="weight").assign(stratum=strata).duplicated().any():
         whole_ages = not (2 * records["exit"].dropna() % 1).any()
         if died.all():
-            is_tally = whole_ages and np.ptp(weight) > 0 and weight.mean() < _IMPLIED_DECIMALS
+            is_tally = whole_ages and np.ptp(weight) > 0 and weight.mean() < IMPLIED_DECIMALS
             if is_tally and not could_be_birth_weight(weight):
                 return "frequency"
         elif died.any() and weight[~died].mean() > 10 * weight[died].mean():
             return "frequency" if whole_ages or died.mean() >= 0.5 else None
-    return "sampling" if np.ptp(weight) == 0 or weight.mean() >= _IMPLIED_DECIMALS else None
+    return "sampling" if np.ptp(weight) == 0 or weight.mean() >= IMPLIED_DECIMALS else None
 
 
 def could_be_birth_weight(weight: Floats) -> bool:
@@ -78,13 +82,19 @@ def settled_scale(
     if (said or evident) == "frequency":
         return 1.0
     scale = sample_scale(weight, died)
-    if said or (evident and weight.mean() >= _IMPLIED_DECIMALS):
+    if said or (evident and weight.mean() >= IMPLIED_DECIMALS):
         return scale
-    if abs(np.log(scale)) > HARMLESS and abs(weight.mean() - 1) > 0.01:
-        warn(
-            f"The counts are weighted totals, with {1 / scale:.3g} deaths for each in the records, "
-            'and limits take them for as many children. Pass weights="sampling" for limits that '
-            'rest on the sample, or weights="frequency" if each row stands for that many children. '
-            "If the column is a birth weight, rename it."
-        )
+    if abs(weight.mean() - 1) > 0.01:
+        warn_of_totals(1 / scale)
     return 1.0
+
+
+def warn_of_totals(factor: float) -> None:
+    """Warn if weighted counts are so far from the sample's own that limits would be wrong."""
+    if factor > 0 and abs(np.log(factor)) > HARMLESS:
+        warn(
+            f"The counts are weighted totals, {factor:.3g} times those in the records, and limits "
+            'take them for as many children. Pass weights="sampling" for limits that rest on the '
+            'sample, or weights="frequency" if each row stands for that many children. If the '
+            "column is a birth weight, rename it."
+        )

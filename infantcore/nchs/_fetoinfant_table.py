@@ -43,7 +43,9 @@ def fetoinfant_table(
             deliveries, seed=generator, cohorts=cohorts(years), years=years, drop_unknown=True
         )
         left_out = left_out.add(pd.Series(episodes.attrs["left_out"]), fill_value=0)
-        tables.append(aggregate_transitions(episodes, _WEEKS, by=["cohort", *carried]))
+        tables.append(
+            aggregate_transitions(episodes, _WEEKS, by=["cohort", *carried], weights="frequency")
+        )
     report.extend(f"Left out {n:,.0f} deliveries: {why}." for why, n in left_out.items() if n)
     states = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     return combine_states(states, cause="cause" if request.causes else None)

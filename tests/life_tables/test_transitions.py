@@ -159,3 +159,18 @@ def test_partitions_agree_on_what_the_weights_are():
     parts = frames.from_pandas(episodes, chunksize=195)
     with pytest.warns(UserWarning, match="looks like a birth weight"):
         assert ic.aggregate_transitions(parts, [0, 3])["to_b"].item() == 200
+
+
+@pytest.mark.parametrize("scale", [0.01, 37.0, 1e6])
+def test_the_scale_of_sampling_weights_changes_nothing(scale):
+    random = np.random.default_rng(0)
+    episodes = pd.DataFrame({"entry": 0, "exit": random.uniform(0, 9, 200), "origin": "a"})
+    episodes = episodes.assign(destination="b", weight=random.lognormal(size=200))
+    plain = episodes.assign(weight=episodes["weight"] / episodes["weight"].mean())
+    expected = ic.aggregate_transitions(plain, [0, 3, 9])
+    scaled = episodes.assign(weight=scale * episodes["weight"])
+    for rows in scaled, pytest.importorskip("dask.dataframe").from_pandas(scaled, npartitions=3):
+        table = ic.aggregate_transitions(rows, [0, 3, 9], weights="sampling")
+        np.testing.assert_allclose(table[["exposure", "to_b"]], expected[["exposure", "to_b"]])
+    with pytest.warns(UserWarning, match="weighted totals"):
+        ic.aggregate_transitions(scaled, [0, 3, 9])

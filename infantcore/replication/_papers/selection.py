@@ -1,9 +1,12 @@
 """Schöley's study of selection in the first four weeks: Tables 1 to 5 and numbers in the text."""
 
+import warnings
+
 import pandas as pd
 
 from infantcore import decompose_change, fit_multilevel, risk_moments, taylor_law, vaupel_zhang
 from infantcore._tables import split
+from infantcore.errors import IntervalStartWarning
 from infantcore.replication._paper import Paper, slug
 
 LEVELS = ["gestation", "birthweight", "apgar"]
@@ -57,7 +60,8 @@ def _changes(strata: pd.DataFrame) -> dict[str, float]:
 
 def _slopes(strata: pd.DataFrame) -> dict[str, float]:
     first_day = strata[strata["age"] == 0].set_index(LEVELS)
-    parts = vaupel_zhang(fit_multilevel(strata, LEVELS).laws, first_day["exposure"], AGES)
+    with warnings.catch_warnings(action="ignore", category=IntervalStartWarning):  # as in the paper
+        parts = vaupel_zhang(fit_multilevel(strata, LEVELS).laws, first_day["exposure"], AGES)
     parts["selection_share_pct"] = 100 * parts["selection_share"]
     values = {
         f"table3/{name}/day-{age}": value
