@@ -902,7 +902,7 @@ product, averaged_hougaard, total = list(candidates.values())[1:]
 product_deviance, sum_deviance = f"{product.deviance:,.0f}", f"{total.deviance:,.0f}"
 product_b, product_p = f"{1 - np.exp(-product.params['b']):.2%}", f"{product.params['p']:.2f}"
 start_p = f"{fit.params['p']:.2f}"
-averaged_gap = f"{abs(product.deviance - averaged_hougaard.deviance):.0f}"
+hougaard_deviance = f"{averaged_hougaard.deviance:,.0f}"
 sum_verdict = (
     "That is still more than chance would leave, so the sum is an approximation too."
     if stats.chi2.sf(total.deviance, len(table) - len(total.params)) < 0.001
@@ -922,8 +922,8 @@ if table.attrs["source"] == "stand-in":
 # is the path. Averaged, the product has a deviance of {eval}`product_deviance`, and its parameters
 # move: $p$ goes from {eval}`start_p` to {eval}`product_p`, and the exponential's daily fall from
 # {eval}`per_day` to {eval}`product_b`. So the parameters we read as shocks or frailty depend on how
-# the first day is handled. The Hougaard-Gompertz is no remedy: its deviance differs by only
-# {eval}`averaged_gap`, a trifle beside what both leave unexplained.
+# the first day is handled. The Hougaard-Gompertz reaches {eval}`hougaard_deviance`, but on a
+# peak where individual risk rises with age and $p$ exceeds 1, which is another story of frailty.
 #
 # With one more parameter, the sum brings the deviance down to {eval}`sum_deviance`.
 # {eval}`sum_verdict`

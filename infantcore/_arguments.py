@@ -29,6 +29,12 @@ def as_ages(x: Any, unit: Unit = "days", name: str = "Ages") -> Floats:
         raise TableError(f"{name} must be numbers of {unit}, or timedeltas: {error}.") from None
 
 
+def age_labels(x: Any, unit: Unit = "days") -> pd.Index:
+    """Return ages as the labels of a table's columns, where whole numbers stay whole."""
+    whole = np.asarray(x).dtype.kind in "iu"
+    return pd.Index(np.atleast_1d(x if whole else as_ages(x, unit)), name="age")
+
+
 def as_age(x: Any, unit: Unit = "days", name: str = "age") -> float:
     """Return one age as a float."""
     age = as_ages(x, unit, name)

@@ -89,7 +89,7 @@ class Coordinates:
         @np.errstate(all="ignore")
         def jacobian() -> Floats:
             stretch = self.stretch(points)
-            columns = {i: column for column, i in enumerate(self.free)}
+            columns = {int(i): column for column, i in enumerate(self.free)}
             result = np.empty((len(points), len(columns), log_rates.shape[1]))
             for level, part, share in zip(self.levels, parts, shares, strict=True):
                 if level in columns:

@@ -139,7 +139,7 @@ class Peak:
 
     def _estimated(self, working: Floats) -> dict[str, float]:
         names, values = list(self.model.kinds), self.model.natural(working)
-        return {names[i]: values[i] for i in self.box.free}
+        return {names[i]: float(values[i]) for i in self.box.free}
 
     def _free_among(self, marked: np.ndarray) -> list[str]:
         return [name for i, name in enumerate(self.model.kinds) if marked[i] and i in self.box.free]
@@ -171,4 +171,4 @@ def best_of(deaths: Floats, box: Box, peaks: Peaks) -> dict[str, Any]:
 def in_one_end(deaths: Floats, box: Box) -> np.ndarray:
     """Tell whether the best curve would put all the risk in one end group, and none elsewhere."""
     one_end = ~deaths[..., 1:].any(axis=-1) | ~deaths[..., :-1].any(axis=-1)
-    return one_end & (len(box.free) > 1)
+    return np.asarray(one_end & (len(box.free) > 1))

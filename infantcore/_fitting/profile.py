@@ -44,7 +44,7 @@ def _limit(peak: Peak, index: int, distance: float, rise: float) -> float:
         end = climb(space, deaths, model.exposure, start)
         grown = deviance(deaths, model.exposure * np.exp(end.log_rates[0])) - least
         # The root of the growth is nearly linear in the parameter, which speeds the solver.
-        return np.fmin(np.sqrt(max(grown, 0)) - np.sqrt(rise), 1e6), end.working[0]
+        return np.fmin(np.sqrt(np.maximum(grown, 0)) - np.sqrt(rise), 1e6), end.working[0]
 
     # Walking outwards keeps each refit close to the last one, and so on the same peak.
     reached, end = origin, (whole.upper if distance > 0 else whole.lower)[index]

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore import _tables
-from infantcore._arguments import as_ages, warn
+from infantcore._arguments import age_labels, warn
 from infantcore._results import AT_START, Result, source_note
 from infantcore._types import Seed
 from infantcore.errors import FitError
@@ -123,9 +123,9 @@ class StratifiedFit(Result, Mapping[Hashable, Any]):
         return pd.Series(values, index=self._index, name=name)
 
     def _curves(self, name: str, x: ArrayLike) -> pd.DataFrame:
-        ages = np.atleast_1d(as_ages(x, self._first._unit))
+        ages = age_labels(x, self._first._unit)
         rows = self._rows(lambda fit: pd.Series(getattr(fit, name)(ages)))
-        return rows.set_axis(pd.Index(ages, name="age"), axis=1)
+        return rows.set_axis(ages, axis=1)
 
     def _stack(self, part: Callable[[Any], pd.DataFrame], inner: str) -> pd.DataFrame:
         parts = [part(fit) for fit in self.values()]

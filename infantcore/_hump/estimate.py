@@ -20,7 +20,7 @@ from infantcore._laws.integrals import share_lived
 from infantcore._types import Floats
 
 _ROUNDS = 50
-_LADDERS = {
+_LADDERS: dict[str, Sequence[float]] = {
     "a2": [-1, -4],
     "b": [0.05, -0.3, 1],
     "b_late": [0.05, -0.3, 1],

@@ -72,7 +72,8 @@ def hougaard(x: Floats, b: Any, c: Any, p: Any) -> Logged:
 def hougaard_over(x: Any, width: Floats, b: Any, c: Any, p: Any) -> Logged:
     log_start, moves = _shifted_clock(x, b, c)
     log_length, stretches = exponential_over(x, width, b)
-    log_ratio = np.logaddexp(0, np.maximum(log_length - log_start, -700))
+    # The floor keeps the derivatives finite where the clock has all but stopped.
+    log_ratio = np.logaddexp(0, np.maximum(log_length - log_start, -700)) * (width > 0)
     value, slopes = _power_from(log_start, log_length, log_ratio, p)
 
     def derivatives() -> list[Floats]:

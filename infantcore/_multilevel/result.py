@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import kl_div, ndtri
 
-from infantcore._arguments import as_ages, tails
+from infantcore._arguments import age_labels, tails
 from infantcore._laws import Law
 from infantcore._multilevel.laplace import Mode
 from infantcore._results import AT_START, Result, misfit_note, source_note, warn_of_integral
@@ -159,10 +159,9 @@ class MultilevelFit(Result):
         return [Law("log-quadratic", **row) for row in self.coefficients.to_dict("records")]
 
     def _curves(self, curve: Callable[[Law, Any], Any], x: ArrayLike) -> pd.DataFrame:
-        # Whole numbers stay whole, as they label the columns.
-        ages = np.atleast_1d(x if np.asarray(x).dtype.kind in "iu" else as_ages(x))
+        ages = age_labels(x)
         values = [curve(law, ages) for law in self._laws]
-        return pd.DataFrame(values, self._strata, pd.Index(ages, name="age"))
+        return pd.DataFrame(values, self._strata, ages)
 
     def _rise_note(self) -> list[str]:
         last = self._table["age"].max()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from infantcore import aggregate_transitions, combine_states, delivery_episodes
+from infantcore._life_tables.weights import Weights
 from infantcore._types import Seed
 from infantcore.nchs._assembly import cohorts
 from infantcore.nchs._infant_tables import survivors
@@ -43,9 +44,9 @@ def fetoinfant_table(
             deliveries, seed=generator, cohorts=cohorts(years), years=years, drop_unknown=True
         )
         left_out = left_out.add(pd.Series(episodes.attrs["left_out"]), fill_value=0)
-        tables.append(
-            aggregate_transitions(episodes, _WEEKS, by=["cohort", *carried], weights="frequency")
-        )
+        kind: Weights | None = "frequency" if "weight" in episodes else None
+        strata = ["cohort", *carried]
+        tables.append(aggregate_transitions(episodes, _WEEKS, by=strata, weights=kind))
     report.extend(f"Left out {n:,.0f} deliveries: {why}." for why, n in left_out.items() if n)
     states = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     return combine_states(states, cause="cause" if request.causes else None)

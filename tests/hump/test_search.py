@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize
 from scipy.special import kl_div
 
 import infantcore as ic
@@ -101,7 +101,18 @@ def test_replicates_are_climbed_to_their_end(load_original):
     table = load_original("us-fetoinfant-causes").query("cause == 'Maternal complications'")
     fit = ic.fit_birth_hump(table, baseline="bent", bounds={"c": (11, 18), "sigma": (1, 4)})
     # Where no death is drawn after the knot, the late baseline falls without limit.
-    assert fit.bootstrap(500, seed=1)["b_late"].quantile(0.975) > 5
+    with pytest.warns(UserWarning, match="of 500 replicates could not be fitted"):
+        draws = fit.bootstrap(500, seed=1)
+    tables = np.random.default_rng(1).poisson(fit.expected, (500, len(table)))
+    for i in draws.dropna().index[:10]:
+        params, deaths = draws.loc[i].to_numpy(), tables[i]
+        point = np.array([np.log(params[0]), *params[1:4], np.log(params[4]), *params[5:]])
+
+        def misfit(v, deaths=deaths):
+            return 2 * kl_div(deaths, table["at_risk"].to_numpy() * gained(*v, 0)).sum()
+
+        limits = [(-20, 0), (-1, 1), (-1, None), (4, 46), (-20, 0), (11, 18), (1, 4)]
+        assert minimize(misfit, point, bounds=limits).fun > misfit(point) - SLACK
 
 
 def test_replicates_that_do_not_arrive_are_counted_and_left_out(monkeypatch):

@@ -176,6 +176,6 @@ def test_bad_input_names_its_cause(table, options, message):
 
 def test_a_column_that_labels_the_rows_stays_beside_them():
     counts = pd.DataFrame({"age": [7, 0, 28], "width": [21, 7, 337], "deaths": [5, 10, 20]})
-    table = ic.life_table(counts.assign(label=["late", "early", "post"]), 1000)
+    table = life_table(counts.assign(label=["late", "early", "post"]), 1000)
     assert list(table["label"]) == ["early", "late", "post"]
     np.testing.assert_allclose(table["survival"], [1, 0.99, 0.985])

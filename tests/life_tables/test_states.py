@@ -39,7 +39,8 @@ def cohort(seed, n=200):
 def test_counts_match_those_of_the_members(seed, cause):
     members, episodes = cohort(seed)
     by = ["sex", cause] if cause else "sex"
-    table = ic.combine_states(ic.aggregate_transitions(episodes, BREAKS, by=by), cause=cause)
+    states = ic.aggregate_transitions(episodes, BREAKS, by=by, weights="frequency")
+    table = ic.combine_states(states, cause=cause)
     assert len(table) == (16 if cause else 8)
     for row in table.itertuples():
         here = members[(members["sex"] == row.sex) & (members["end"] >= row.age)]
@@ -55,13 +56,16 @@ def test_counts_match_those_of_the_members(seed, cause):
     ("query", "message"), [("origin == 'infant'", "from outside"), ("age != 1", "gap")]
 )
 def test_part_of_a_cohort_is_refused(query, message):
-    table = ic.aggregate_transitions(cohort(0)[1], BREAKS)
+    table = ic.aggregate_transitions(cohort(0)[1], BREAKS, weights="frequency")
     with pytest.raises(TableError, match=message):
         ic.combine_states(table.query(query))
 
 
 def test_unlike_breaks_and_an_absent_cause_are_refused():
-    tables = [ic.aggregate_transitions(cohort(0)[1], breaks) for breaks in (BREAKS, [0, 3, 7])]
+    tables = [
+        ic.aggregate_transitions(cohort(0)[1], breaks, weights="frequency")
+        for breaks in (BREAKS, [0, 3, 7])
+    ]
     with pytest.raises(TableError, match="overlaps"):
         ic.combine_states(pd.concat(tables))
     with pytest.raises(TableError, match="not a stratum"):

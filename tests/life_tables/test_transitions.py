@@ -51,7 +51,8 @@ def test_every_cell_equals_brute_force(seed):
         states = pd.CategoricalDtype(["dead", "post-neonate", "censored", "fetus", "neonate"])
         episodes = episodes.astype({"origin": states, "destination": states})
     by = ["sex"] if seed % 4 < 2 else []
-    table = ic.aggregate_transitions(episodes, breaks, by=by).fillna({"sex": "?"})
+    kind = "frequency" if "weight" in episodes else None
+    table = ic.aggregate_transitions(episodes, breaks, by=by, weights=kind).fillna({"sex": "?"})
     measures = list(table.columns[len(by) + 3 :])
     groups = episodes.fillna({"sex": "?"}).groupby([*by, "origin"], observed=True)
     assert len(table) == groups.ngroups * (len(breaks) - 1)
@@ -66,9 +67,11 @@ def test_every_cell_equals_brute_force(seed):
 def test_parts_add_up_to_the_whole(seed):
     episodes, breaks = random_episodes(seed)
     parts = [episodes[:1], episodes[1:1], episodes[1:25], episodes[25:]]
-    tables = pd.concat(ic.aggregate_transitions(part, breaks, by="sex") for part in parts)
+    tables = pd.concat(
+        ic.aggregate_transitions(part, breaks, by="sex", weights="frequency") for part in parts
+    )
     added = tables.groupby(["sex", "origin", "age", "width"], dropna=False, as_index=False).sum()
-    whole = ic.aggregate_transitions(episodes, breaks, by="sex")
+    whole = ic.aggregate_transitions(episodes, breaks, by="sex", weights="frequency")
     assert_allclose(added[whole.columns[2:]], whole.iloc[:, 2:], atol=1e-12)
 
 
@@ -128,12 +131,12 @@ def test_a_faulty_episode_is_named(column, value, message):
 )
 def test_bad_options(breaks, by, message):
     with pytest.raises(TableError, match=message):
-        ic.aggregate_transitions(random_episodes(0)[0], breaks, by=by)
+        ic.aggregate_transitions(random_episodes(0)[0], breaks, by=by, weights="frequency")
 
 
 def test_the_unit_of_age_stays_with_the_table():
     episodes, breaks = random_episodes(0)
-    table = ic.aggregate_transitions(episodes.assign(age_unit="weeks"), breaks)
+    table = ic.aggregate_transitions(episodes.assign(age_unit="weeks"), breaks, weights="frequency")
     assert set(table["age_unit"]) == {"weeks"}
 
 
@@ -148,7 +151,7 @@ def test_a_birth_weight_is_no_case_weight_unless_said_to_be(unit):
     episodes["weight"] /= unit
     with pytest.warns(UserWarning, match="looks like a birth weight"):
         assert ic.aggregate_transitions(episodes, [0, 3])["to_b"].item() == 200
-    table = ic.aggregate_transitions(episodes, [0, 3], weighted=True)
+    table = ic.aggregate_transitions(episodes, [0, 3], weights="frequency")
     assert table["to_b"].item() == pytest.approx(episodes["weight"].sum())
     assert ic.aggregate_transitions(episodes, [0, 3], by="weight")["to_b"].sum() == 200
 

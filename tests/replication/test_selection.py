@@ -45,7 +45,8 @@ def test_table_4_equals_an_independent_recomputation(record, quantity, expected)
 def test_weighting_by_births_gives_the_numbers_in_the_note(record, load_original):
     strata = load_original("us-neonatal-strata")
     births = strata.query("age == 0").set_index(LEVELS)["at_risk"]
-    parts = ic.vaupel_zhang(ic.fit_multilevel(strata, LEVELS).laws, births, [0, 27])
+    with pytest.warns(ic.errors.IntervalStartWarning):
+        parts = ic.vaupel_zhang(ic.fit_multilevel(strata, LEVELS).laws, births, [0, 27])
     birth, last = parts.iloc[0], parts.iloc[1]
     note = record.loc["selection/table3/hazard/day-0", "note"]
     assert f"is then {birth.hazard:.4f}," in note
