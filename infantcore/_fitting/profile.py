@@ -7,6 +7,7 @@ import numpy as np
 from infantcore._fitting.coordinates import Coordinates
 from infantcore._fitting.newton import climb, deviance
 from infantcore._fitting.peak import Peak
+from infantcore._fitting.search import search
 from infantcore._types import Floats
 
 # In the search's coordinates; a limit further off than this is no limit.
@@ -52,8 +53,16 @@ def _limit(peak: Peak, index: int, distance: float, rise: float) -> float:
         position = np.clip(origin + distance, whole.lower[index], whole.upper[index])
         excess, fitted = refit(position)
         if excess > 0:
-            return value_at(brentq(lambda at: refit(at)[0], reached, position, xtol=1e-9))
-        if position == end:
+            reached = brentq(lambda at: refit(at)[0], reached, position, xtol=1e-9)
+            # Another peak may be higher here, and then the walk goes on along that one.
+            held = box.fixing(index, value_at(reached))
+            (peaks,) = search(model, held, deaths[None], model.exposure[None])
+            if not peaks.deviance[0] - least < 0.995 * rise:
+                return value_at(reached)
+            inside, distance = peaks.working[0], distance * 1.1
+            refit.cache_clear()
+        elif position == end:
             break
-        inside, reached, distance = fitted, position, distance * 2
+        else:
+            inside, reached, distance = fitted, position, distance * 2
     return distance * np.inf if index in whole.by_mean else value_at(end)

@@ -25,6 +25,8 @@ _FINALISTS = 4
 _TIE = 0.01
 # A part that has all but vanished is given this much back, on the log scale, when it is moved.
 _FAINTEST = -5.0
+# A start whose log rates are out by more than this is brought nearer before it is climbed.
+_FAR = 5.0
 # Tables are searched in blocks of about this many rates, which fit the processor's cache.
 _BLOCK = 4_000
 
@@ -112,14 +114,34 @@ class _Search:
     def _rough(self, tables: np.ndarray, starts: Floats) -> Peaks:
         points = starts.reshape(-1, starts.shape[2])
         if self.space.by_mean != self.layout.by_mean:
-            working = self.layout.read(points).working
-            points = self.space.points(working.clip(self.box.lower, self.box.upper))
+            points = self._within_levels(points)
         rows = tables.repeat(starts.shape[1])
         found = self._climb(rows, points, _ROUGH_STEPS, _ROUGH_TOLERANCE, _FIRST_DAMPING)
         return Peaks(*(values.reshape(starts.shape[:2] + values.shape[1:]) for values in found))
 
+    def _within_levels(self, starts: Floats) -> Floats:
+        """Bring the levels within their bounds, and let the shapes make up for the change.
+
+        A climb sheds only a factor of e a step, so it could not start from rates far too high.
+        """
+        space, wanted, rows = self.space, self.layout.read(starts), np.arange(len(starts))
+        points = space.points(wanted.working.clip(self.box.lower, self.box.upper))
+        for _ in range(_ROUGH_STEPS):
+            reading = space.read(points)
+            excess = np.nan_to_num(reading.log_rates - wanted.log_rates)
+            worst = excess.argmax(axis=1)
+            if not (far := abs(excess[rows, worst]) > _FAR).any():
+                break
+            slope = np.zeros_like(points)
+            slope[:, space.free] = reading.jacobian()[rows, :, worst] / -excess[rows, worst, None]
+            slope[np.where(slope > 0, points >= space.upper, points <= space.lower)] = 0
+            length = np.linalg.norm(slope, axis=1, keepdims=True)
+            step = np.nan_to_num(slope / length / np.maximum(length, 1))
+            points[far] = (points + step).clip(space.lower, space.upper)[far]
+        return points
+
     def _finished(self, peaks: Peaks) -> Peaks:
-        near = peaks.deviance < peaks.deviance[:, :1] + 2 * RIVAL_GAP
+        near = peaks.deviance - peaks.deviance[:, :1] < 2 * RIVAL_GAP
         found = self._climb(near.nonzero()[0], self.space.points(peaks.working[near]))
         peaks.deviance[~near] = np.inf
         for values, new in zip(peaks, found, strict=True):

@@ -198,3 +198,20 @@ def test_a_power_that_imitates_an_exponential_stays_usable(table_of):
     fit = ic.fit_hazard(table_of(ic.Law("gompertz", a=1e-3, b=0.5)), "shifted-power")
     assert fit.params["p"] == 100 and "p lies on a bound of its search." in fit.notes
     assert fit.cumulative_hazard(365) == pytest.approx(1e-3 / 0.5)
+
+
+def test_a_level_fixed_far_from_the_rates_is_made_up_for_by_the_shape():
+    table = from_counts(np.array([0, 1, 7, 28, 180, 365]), [0, 1, 3, 12, 17], 3000)
+    free = ic.fit_hazard(table)
+    level = free.params["a"]
+    assert level > 1e30
+    assert ic.fit_hazard(table, fixed={"a": level}).deviance < free.deviance + SLACK
+
+
+def test_a_profile_limit_is_rejected_on_every_peak():
+    deaths = [16, 14, 9, 12, 16, 17, 12, 14, 14, 12, 4, 14]
+    table = from_counts(np.arange(28, 365, 28), deaths, 12_000)
+    fit = ic.fit_hazard(table, "shifted-power")
+    for limit in fit.intervals().loc["a", ["lower", "upper"]]:
+        held = ic.fit_hazard(table, "shifted-power", fixed={"a": limit})
+        assert_allclose(held.deviance - fit.deviance, 3.841, atol=SLACK)
