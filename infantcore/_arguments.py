@@ -15,16 +15,16 @@ from numpy.typing import ArrayLike
 from infantcore._types import Floats
 from infantcore.errors import TableError
 
-Unit = Literal["days", "weeks"]
+Unit = Literal["hours", "days", "weeks", "months", "years"]
 
-_DAYS_IN = {"days": 1, "weeks": 7}
+HOURS_IN: dict[Unit, int] = {"hours": 1, "days": 24, "weeks": 168, "months": 730, "years": 8760}
 _DATES = "these are dates, and an age is a date less the date of birth"
 
 
 def as_ages(x: Any, unit: Unit = "days", name: str = "Ages") -> Floats:
     """Return numbers as they are and timedeltas in ``unit``, as floats with NaN where missing."""
     try:
-        return _floats(x, _DAYS_IN[unit])
+        return _floats(x, HOURS_IN[unit])
     except (TypeError, ValueError) as error:
         raise TableError(f"{name} must be numbers of {unit}, or timedeltas: {error}.") from None
 
@@ -53,32 +53,32 @@ def as_numbers(x: Any, name: str) -> Floats:
         ) from None
 
 
-def _floats(x: Any, days_in_unit: int | None) -> Floats:
+def _floats(x: Any, hours_in_unit: int | None) -> Floats:
     values = np.asarray(x)
     if values.dtype.kind == "O":
-        return np.array([_float(each, days_in_unit) for each in values.flat]).reshape(values.shape)
+        return np.array([_float(each, hours_in_unit) for each in values.flat]).reshape(values.shape)
     if values.dtype.kind == "M":
         raise ValueError(_DATES)
     if values.dtype.kind != "m":
         return values.astype(float, copy=False)
-    if days_in_unit is None:
+    if hours_in_unit is None:
         raise ValueError("timedeltas have no meaning here")
     if isinstance(x, list | tuple):
         # NumPy would give the plain numbers in a list the unit of their neighbours.
-        return np.array([_floats(each, days_in_unit) for each in x])
+        return np.array([_floats(each, hours_in_unit) for each in x])
     if np.datetime_data(values.dtype)[0] in ("Y", "M", "generic"):
         raise ValueError(f"{values.dtype} has no fixed length")
-    return np.asarray(values / np.timedelta64(days_in_unit, "D"))
+    return np.asarray(values / np.timedelta64(hours_in_unit, "h"))
 
 
-def _float(value: Any, days_in_unit: int | None) -> float:
+def _float(value: Any, hours_in_unit: int | None) -> float:
     if value is None or value is pd.NA or value is pd.NaT:
         return np.nan
-    if isinstance(value, datetime.timedelta) and days_in_unit:
-        return value / datetime.timedelta(days_in_unit)
+    if isinstance(value, datetime.timedelta) and hours_in_unit:
+        return value / datetime.timedelta(hours=hours_in_unit)
     if isinstance(value, datetime.date | pd.Period):
         raise ValueError(_DATES)
-    return float(_floats(value, days_in_unit) if isinstance(value, np.generic) else value)
+    return float(_floats(value, hours_in_unit) if isinstance(value, np.generic) else value)
 
 
 def at_ages(function: Callable[[Floats], Floats], x: ArrayLike, unit: Unit = "days") -> Any:

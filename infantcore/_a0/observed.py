@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from infantcore._a0.inputs import Inputs
-from infantcore._tables import YEAR
+from infantcore._tables import YEAR, doubt_days
 
 
 def a0_from_triangles(lower: ArrayLike, upper: ArrayLike) -> Any:
@@ -74,4 +74,6 @@ def a0_from_ages(
     inputs.refuse("ages", days > YEAR + 1, "Keep only the deaths of the first year.")
     if not counts.sum():
         raise ValueError("There are no deaths, so there is no mean age. Check the filter.")
+    if len(days) >= 30 and not completed_days:
+        doubt_days(days.max())
     return float(np.average(days, weights=counts)) / YEAR

@@ -12,7 +12,7 @@ from infantcore._biometric.curve import Curve
 from infantcore._biometric.likelihood import Records, Sample
 from infantcore._biometric.result import BiometricFit
 from infantcore._biometric.scale import log_cube
-from infantcore._tables import YEAR, numbers, refuse_rows
+from infantcore._tables import YEAR, doubt_days, numbers, refuse_rows
 from infantcore._types import Floats
 from infantcore.errors import NotEstimableError, TableError
 
@@ -119,6 +119,8 @@ def _first_year(
         "the child dies at the moment of a late entry, and so was never at risk",
         "Give the age at death more finely, or drop the record.",
     )
+    if len(end) >= 30:
+        doubt_days(end.max())
     seen = (start < YEAR) & ((end > start) | (start == 0))
     return start[seen], end[seen].clip(max=YEAR), (died * (end <= YEAR))[seen]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from infantcore._arguments import Unit, aligned, all_labels, as_numbers, at_ages, labelled
+from infantcore._arguments import HOURS_IN, Unit, aligned, all_labels, as_numbers, at_ages, labelled
 from infantcore._tables import unit_of
 from infantcore._types import Floats
 
@@ -121,4 +121,4 @@ def unit(laws: Sequence[Any]) -> Unit:
     """Return the unit in which these laws or fits read timedeltas."""
     tables = [law.table for law in laws if hasattr(law, "table") and not hasattr(law, "_unit")]
     units = {getattr(law, "_unit", "days") for law in laws} | set(map(unit_of, tables))
-    return "weeks" if "weeks" in units else "days"
+    return next((unit for unit in HOURS_IN if unit in units - {"days"}), "days")

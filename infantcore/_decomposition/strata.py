@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from infantcore._tables import MEASURES, SLACK, checked, refuse_rows, stratum_codes, stratum_columns
+from infantcore._tables import (
+    MEASURES,
+    SLACK,
+    checked,
+    doubt_pooling,
+    refuse_rows,
+    stratum_codes,
+    stratum_columns,
+)
 from infantcore._types import Floats
 from infantcore.errors import TableError
 
@@ -45,6 +53,7 @@ def risks(table: pd.DataFrame, by: str | Sequence[str] | None) -> Risks:
     columns = stratum_columns(table, by)
     if measures := [name for name in columns if name in MEASURES]:
         raise TableError(f"{measures[0]!r} is a measure. Give by= columns that name strata.")
+    doubt_pooling(table, [])  # The mean pools even the strata that are kept.
     stratum = stratum_codes(table, columns)
     labels = table[columns].iloc[np.unique(stratum, return_index=True)[1]]
     ages, row = _shared_ages(table)

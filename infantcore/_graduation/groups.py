@@ -46,6 +46,9 @@ def layouts(
     width = as_ages(table["width"], name="'width'")
     table = table.assign(width=np.where(is_open, open_end - age, width))
     table = _tables.checked(table, ["age", "width", "deaths"])
+    if "age_unit" not in table:
+        # An open group from under a day, or from day 11, is likelier in years or months.
+        _tables.doubt_days(np.where(is_open, np.floor(age) + 1, age + width).max())
     strata = _tables.stratum_columns(table)
     age, width, deaths = (table[name].to_numpy() for name in ("age", "width", "deaths"))
     _tables.refuse_gaps(table, strata)

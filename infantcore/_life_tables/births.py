@@ -67,6 +67,10 @@ def _labelled(
         return labels, numbers(births, "births")
     series = pd.Series(births)
     values, labels = numbers(series.to_frame("births"), "births"), series.index.to_frame()
+    if len(strata) == 1 and labels.shape[1] > 1 and counts[strata[0]].dtype == object:
+        whole = series.index.to_flat_index()  # pandas splits labels that are tuples
+        if whole.isin(list(counts[strata[0]])).any():
+            return pd.DataFrame({strata[0]: whole}), values
     if any(name is not None for name in series.index.names):
         return labels, values
     columns, codes, _ = find_strata(counts)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore._arguments import warn
-from infantcore._tables import MEASURES, stratum_codes
+from infantcore._tables import MEASURES, stratum_codes, unit_of
 
 # Wide enough for a table that was saved in single precision or by a spreadsheet.
 _SAVED = 1e-5
@@ -66,6 +66,13 @@ def finished(table: pd.DataFrame, strata: Sequence[str], attrs: dict) -> pd.Data
     )
     table = table[[*strata, *(name for name in MEASURES if name in table)]].reset_index(drop=True)
     table.attrs = dict(attrs)
+    return table
+
+
+def with_unit(table: pd.DataFrame, source: pd.DataFrame) -> pd.DataFrame:
+    """Keep the ``age_unit`` of ``source``, without which the ages would pass for days."""
+    if unit_of(source) != "days" and "age_unit" not in table:
+        table.insert(list(table).index("age"), "age_unit", source["age_unit"].iloc[0])
     return table
 
 

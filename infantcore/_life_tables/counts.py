@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from infantcore._life_tables.births import Births, births_of, own_births
-from infantcore._life_tables.columns import finished, probability, regrouping_gap
+from infantcore._life_tables.columns import finished, probability, regrouping_gap, with_unit
 from infantcore._life_tables.risk_sets import with_risk_sets
 from infantcore._tables import (
     MEASURES,
@@ -15,6 +15,7 @@ from infantcore._tables import (
     check_exposure,
     checked,
     checked_breaks,
+    doubt_pooling,
     is_transition,
     overlapping,
     refuse_gaps,
@@ -95,12 +96,15 @@ def life_table(
             "Deaths alone give no rates. Pass births, or add an 'at_risk' or 'exposure' column."
         )
     strata = stratum_columns(counts, by)
-    parts = checked(counts, ["age", "width", *known])
+    parts = checked(counts, ["age", "width", *known], has_births=births is not None)
     table, cells = _pooled(parts, strata, known)
+    if len(table) < len(parts):
+        doubt_pooling(parts, strata)
     if births is not None:
         codes = stratum_codes(table, strata)
         starts = table[np.diff(codes, prepend=-1) != 0]
-        table = with_risk_sets(table, strata, births_of(starts, strata, births, counts)[codes])
+        born = births_of(starts, [name for name in strata if name != "age_unit"], births, counts)
+        table = with_risk_sets(table, strata, born[codes])
         if "exposure" in known and "at_risk" not in known:
             check_exposure(table, codes)
     elif "at_risk" in known:
@@ -115,7 +119,7 @@ def life_table(
         for name in reversed([name for name in counts if name not in (*strata, *MEASURES)]):
             if not is_transition(counts, name):
                 table.insert(len(strata), name, parts[name].array[np.argsort(cells)])
-    return table
+    return with_unit(table, counts)
 
 
 def _pooled(

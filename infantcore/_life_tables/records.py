@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from infantcore._arguments import warn
 from infantcore._life_tables import roles
-from infantcore._life_tables.columns import finished, probability
+from infantcore._life_tables.columns import finished, probability, with_unit
 from infantcore._life_tables.tally import difference, tally
 from infantcore._life_tables.weights import (
     BIRTH_WEIGHT,
@@ -22,6 +22,8 @@ from infantcore._life_tables.weights import (
 )
 from infantcore._tables import (
     checked_breaks,
+    doubt_days,
+    ends_first_year,
     interval_rows,
     numbers,
     refuse_rows,
@@ -91,6 +93,8 @@ def life_table_from_records(
     codes = stratum_codes(records, strata)
     entry, exit_ = _ages(records, _entry(records, strata), edges, completed_days)
     died = _events(records)
+    if ends_first_year(edges[-1]) and len(records) >= 30:
+        doubt_days(exit_.max())
     seen = {"exit": exit_, "event": died} | ({} if entry is None else {"entry": entry})
     weight = _weights(records, strata, weights, seen, codes, died & (exit_ < edges[-1]))
 
@@ -100,7 +104,8 @@ def life_table_from_records(
     example[codes] = np.arange(len(codes))
     table = interval_rows(records.iloc[example][strata], edges)
     table = table.assign(**{name: values.ravel() for name, values in counts.items()})
-    return finished(table.assign(probability=probability), strata, records.attrs)
+    table = finished(table.assign(probability=probability), strata, records.attrs)
+    return with_unit(table, records)
 
 
 def _entry(records: pd.DataFrame, strata: list[str]) -> np.ndarray | None:
@@ -132,7 +137,7 @@ def _weights(
     """Return what each record counts for. ``counted`` marks the deaths that the table holds."""
     if said is None and ("weight" not in records or "weight" in strata):
         for name in records:
-            like = name not in strata and re.fullmatch(roles.WEIGHT, roles.plain(name))
+            like = name not in strata and roles.like_weight(name)
             if like and not is_birth_weight(_loosely(records[name])):
                 warn(f"{name!r} is not used. Rename it 'weight' to apply it, or drop it.")
         return None

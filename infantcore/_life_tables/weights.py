@@ -56,7 +56,7 @@ def could_be_birth_weight(weight: Floats) -> bool:
 
 def is_birth_weight(weight: Floats) -> bool:
     """Whether the values could be birth weights, and crowd around their median as those do."""
-    known = weight[np.isfinite(weight)]
+    known = weight[np.isfinite(weight) & ((weight < 9990) | (weight > 9999))]
     if not could_be_birth_weight(known):
         return False
     low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])

@@ -12,6 +12,7 @@ from infantcore._tables.columns import (
     require_columns,
     unit_of,
 )
+from infantcore._tables.doubts import doubt_days, doubt_pooling
 from infantcore._tables.exposure import check_exposure
 from infantcore._tables.intervals import (
     SLACK,
@@ -40,6 +41,8 @@ __all__ = [
     "check_exposure",
     "checked",
     "checked_breaks",
+    "doubt_days",
+    "doubt_pooling",
     "ends_first_year",
     "holds_times",
     "interval_rows",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from infantcore._arguments import Unit
 from infantcore._tables.columns import CORE, numbers, refuse_rows, require_columns
+from infantcore._tables.doubts import doubt_names, doubt_rates
 from infantcore._tables.exposure import check_exposure
 from infantcore._tables.intervals import after_gap, overlapping
 from infantcore._tables.strata import find_strata, stratum_codes, stratum_columns
@@ -21,10 +22,12 @@ def checked(
     required: Sequence[str] = CORE,
     by: str | Sequence[str] | None = None,
     unit: Unit | None = None,
+    has_births: bool = False,
 ) -> pd.DataFrame:
     """Return a valid copy of ``table``, with float measures, sorted by age within strata.
 
-    Timedeltas are converted to ``unit``, by default the table's own.
+    Timedeltas are converted to ``unit``, by default the table's own. A caller that
+    ``has_births`` judges the exposure against them.
     """
     require_columns(table, required)
     if table.empty:
@@ -54,6 +57,9 @@ def checked(
         refuse_rows(table, overlap, "its interval overlaps the one before", _why(table, strata))
     if "exposure" in required:
         check_exposure(table, codes)
+        if not has_births:
+            doubt_rates(table)
+    doubt_names(table)
     return table
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from infantcore._arguments import Unit, as_ages
+from infantcore._arguments import HOURS_IN, Unit, as_ages
 from infantcore.errors import TableError
 
 CORE = ("age", "width", "deaths", "exposure")
@@ -24,7 +24,7 @@ def is_in_weeks(table: pd.DataFrame) -> bool:
 def unit_of(table: pd.DataFrame) -> Unit:
     """Return the unit to which timedeltas are converted, in this table and beside it."""
     named = str(table["age_unit"].iloc[0]) if "age_unit" in table and len(table) else "days"
-    return "weeks" if named.startswith("week") else "days"
+    return next((unit for unit in HOURS_IN if named.lower().startswith(unit[:-1])), "days")
 
 
 def require_columns(table: pd.DataFrame, names: Sequence[str]) -> None:

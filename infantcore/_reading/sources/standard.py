@@ -115,7 +115,7 @@ def _in_days(
     if len(named) > 1:
         raise TableError(f"{option('age_unit')} contradicts the column 'age_unit'. Leave it out.")
     last = (table["age"] + table["width"]).max()
-    if not named and any(abs(last - year) < 0.01 for year in (1, 12, 52)):
+    if not named and any(abs(last - year) < 0.01 for year in (1, 12, 52, 52.14, 52.18)):
         raise TableError(
             f"The ages end at {last:g}, which may be a year in years, months or weeks. Give their "
             f"unit with {option('age_unit')}."
