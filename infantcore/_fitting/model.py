@@ -42,6 +42,10 @@ class Model(ABC):
         A level's are logarithms of its part's mean rate, over the table's.
         """
 
+    def jumps(self) -> Sequence[Mapping[str, float]]:
+        """Return values to which several parameters must move at once to reach another peak."""
+        return []
+
     @cached_property
     def logged(self) -> np.ndarray:
         return np.array([kind in (LEVEL, OFFSET) for kind in self.kinds.values()])

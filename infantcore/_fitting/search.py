@@ -1,8 +1,9 @@
 """Find a likelihood's highest peak, for many tables and from many starts at once.
 
 The starts mix the rungs of the model's ladders. Where more than one parameter has a ladder, the
-best point is then tried again with one parameter at a time moved to each of its rungs, until that
-finds nothing better. The leading peaks are climbed to full precision.
+best point is then tried again with one parameter at a time moved to each of its rungs, and with
+the model's jumps, until that finds nothing better.
+The leading peaks are climbed to full precision.
 """
 
 from typing import Any, NamedTuple
@@ -67,19 +68,22 @@ class _Search:
             np.clip(np.array(ladders.get(name, [0.0]), dtype=float), lower, upper)
             for name, lower, upper in zip(model.kinds, *self.layout.bounds, strict=True)
         ]
-        self.moves = [
-            (i, rung)
-            for i, ladder in enumerate(self.ladders)
-            if not is_level[i] and np.ptp(ladder) > 0
-            for rung in np.unique(ladder)
-        ]
+        self.varied = [i for i, x in enumerate(self.ladders) if not is_level[i] and np.ptp(x) > 0]
+        moves = [{i: rung} for i in self.varied for rung in np.unique(self.ladders[i])]
+        moves += [{model.position(k): v for k, v in move.items()} for move in model.jumps()]
+        #: A row for each move, with NaN where a parameter stays.
+        self.moves = self.layout.bend(
+            np.array([[move.get(i, np.nan) for i in range(len(is_level))] for move in moves])
+            .reshape(-1, len(is_level))
+            .clip(*self.layout.bounds)
+        )
         # Fractional deaths may sum to far less than one; ties shrink with them.
         self.tie = _TIE * np.minimum(deaths.sum(axis=1), 1.0)
 
     @np.errstate(all="ignore")
     def run(self) -> Peaks:
         tables = np.arange(len(self.deaths))
-        mixed = len({i for i, _ in self.moves}) > 1
+        mixed = len(self.varied) > 1
         peaks = self._leading(tables, self._rough(tables, self._starts(mixed)))
         for _ in range(_ROUNDS * mixed):
             before = Peaks(*(values[tables] for values in peaks))
@@ -106,10 +110,7 @@ class _Search:
         centre, levels = self.layout.points(best), self.space.levels
         floor = centre[:, levels].max(axis=1, keepdims=True) + _FAINTEST
         centre[:, levels] = np.maximum(centre[:, levels], floor)
-        points = np.repeat(centre[:, None], len(self.moves), axis=1)
-        for move, (i, rung) in enumerate(self.moves):
-            points[:, move, i] = self.layout.bend(np.full(centre.shape[1], rung))[i]
-        return points
+        return np.where(np.isnan(self.moves), centre[:, None], self.moves)
 
     def _rough(self, tables: np.ndarray, starts: Floats) -> Peaks:
         points = starts.reshape(-1, starts.shape[2])

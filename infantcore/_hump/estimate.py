@@ -55,6 +55,19 @@ class _Weeks(Model):
     def ladders(self) -> Mapping[str, Sequence[float]]:
         return _LADDERS if "knot" in self.kinds else {**_LADDERS, "b": [0.05]}
 
+    def jumps(self) -> Sequence[Mapping[str, float]]:
+        # A weak hump can settle on any week that has a few extra deaths, and a bend beside it.
+        humps = [
+            {"c": week + 0.5, "sigma": 1.0, **skew}
+            for week in range(8, 22)
+            for skew in ([{"skew": -0.9}, {"skew": 0.9}] if "skew" in self.kinds else [{}])
+        ]
+        bends = [{"knot": knot, "b": 0.05, "b_late": 0.05} for knot in _LADDERS["knot"]]
+        ends = [{"knot": knot, "b_late": 30.0} for knot in range(24, 47, 2)]
+        # Or the baseline ends early, and a broad hump takes its place.
+        ends += [{"knot": age, "b_late": 30.0, "c": age, "sigma": 5.0} for age in range(9, 22, 3)]
+        return [jump for jump in humps + bends + ends if set(jump) <= set(self.kinds)]
+
     def parts(self, working: Floats) -> Iterator[Part]:
         for component, over in (self.shape.baseline, parts.baseline), (self.shape.hump, parts.hump):
             if component.kinds:
