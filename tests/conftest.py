@@ -23,10 +23,7 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(scratch, ignore_errors=True))
     config.add_cleanup(patch.undo)
 
-    # Parallel workers inherit the changed environment, and find the folder under a second name.
-    archive = os.environ.get("INFANTCORE_ARCHIVE") or os.environ.get("INFANTCORE_TEST_ARCHIVE")
-    if archive and not hasattr(config, "workerinput"):
-        patch.setenv("INFANTCORE_TEST_ARCHIVE", str(Path(archive).expanduser().resolve()))
+    archive = os.environ.get("INFANTCORE_ARCHIVE")
     config.stash[ARCHIVE] = Path(archive).expanduser().resolve() if archive else None
     patch.delenv("INFANTCORE_ARCHIVE", raising=False)
     patch.setenv("INFANTCORE_DATA", "stand-in")

@@ -53,14 +53,7 @@ def suite(tmp_path, python):
     shutil.copytree(TESTS / "offline", tmp_path / "offline")
     (tmp_path / "test_inner.py").write_text(SUITE)
     return lambda *options, **environment: python(
-        "-m",
-        "pytest",
-        "-rA",
-        *options,
-        cwd=tmp_path,
-        COLUMNS=200,
-        INFANTCORE_TEST_ARCHIVE="",
-        **environment,
+        "-m", "pytest", "-rA", *options, cwd=tmp_path, COLUMNS=200, **environment
     )
 
 
