@@ -16,7 +16,9 @@ from html import escape
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from IPython.display import Markdown, display
+from matplotlib.lines import Line2D
 
 from infantcore import plots, replication
 
@@ -25,12 +27,21 @@ record, papers = replication.record(), replication.papers()
 # Each paper's tables go in their own order, and then its text.
 table_number = record["section"].str.extract(r"(\d+)")[0].astype(float)
 record = record.iloc[np.lexsort([table_number, record["paper"].factorize()[0]])]
-n_numbers, n_agree = f"{len(record):,}", f"{record['agrees'].sum():,}"
+GRADES = ["reproduced", "consistent", "differs"]
+n_numbers = f"{len(record):,}"
+n_reproduced, n_consistent, n_differs = (f"{(record['grade'] == g).sum():,}" for g in GRADES)
+n_with_setting = f"{((record['grade'] == 'reproduced') & (record['setting'] != '')).sum():,}"
 
 
 def say(tag, text):
     # The dark theme would put an HTML output in a light box.
     display(Markdown(f"<{tag}>{escape(text)}</{tag}>"))
+
+
+def tally(rows, by):
+    graded = {grade.capitalize(): rows["grade"] == grade for grade in GRADES}
+    marks = pd.DataFrame({"Numbers": 1, **graded, "Unstated setting": rows["setting"] != ""})
+    return marks.groupby(by, sort=False).sum()
 
 
 def for_reading(rows, labels=("Quantity", "Group")):
@@ -42,10 +53,10 @@ def for_reading(rows, labels=("Quantity", "Group")):
         Group=rows["group"].str.replace(" | ", ", ", regex=False),
         Printed=rows["printed"] + interval.where(rows["lower"] != "", margin),
         Ours=[as_printed(row.computed, row.printed) for row in rows.itertuples()],
-        Agrees=np.where(rows["agrees"], "yes", "no"),
+        Grade=rows["grade"] + np.where(rows["setting"] != "", "\u00a0†", ""),
     )
     filled = [label for label in labels if (table[label] != "").any()]
-    return table.set_index(filled)[["Printed", "Ours", "Agrees"]]
+    return table.set_index(filled)[["Printed", "Ours", "Grade"]]
 
 
 def as_printed(value, printed):
@@ -61,16 +72,34 @@ def as_printed(value, printed):
 
 # %% [markdown]
 # We recomputed {eval}`n_numbers` numbers printed in the papers, from their authors' archived data
-# and with this book's own code. Of these, {eval}`n_agree` agree. This page reads the saved record
-# of that run, so it always shows the results from the original data, even when the chapters were
-# built from simulated [stand-ins](glossary.md#terms "stand-in").
+# and with this book's own code. Each gets one of three grades.
+#
+# - **Reproduced** ({eval}`n_reproduced`). Ours has the printed digits, give or take one in the
+#   last. A count must be exact.
+# - **Consistent** ({eval}`n_consistent`). Ours is further off, but lies inside the paper's interval
+#   or a wider tolerance. This says much less, since an interval can be wide.
+# - **Differs** ({eval}`n_differs`). Ours lies outside that range.
+#
+# Of the reproduced numbers, {eval}`n_with_setting` come out only with a setting that the paper does
+# not state.
+#
+# **This page reads a saved record**, and fits nothing when the book is built. So it shows the
+# results from the original data even when the chapters were built from simulated
+# [stand-ins](glossary.md#terms "stand-in"). Whenever the project's tests have the original data,
+# they recompute every number and fail if the record is out of date.
 
-# %% tags=["remove-input"] mystnb={"image": {"alt": "One row of dots for each table of each paper, showing how far each recomputed number lies from the printed one. Dots inside a shaded band agree; orange marks outside it do not."}}
+# %% tags=["remove-input"]
+by_paper = tally(record, record["paper"].map(papers["title"]))
+by_paper.loc["All"] = by_paper.sum()
+plots.show_table(by_paper, "The grades, by paper", "{:,.0f}")
+
+# %% tags=["remove-input"] mystnb={"image": {"alt": "One row of marks for each table of each paper, showing how far each recomputed number lies from the printed one. Blue circles are reproduced, green diamonds are only consistent, and orange marks outside a shaded band differ. Hollow marks need an unstated setting."}}
 EDGE = 2
+MARKS = {"reproduced": ("o", "C0"), "consistent": ("D", "C2"), "differs": ("x", "C1")}
 heights = record.groupby("paper", sort=False)["section"].nunique() + 0.6
 figure, axes = plt.subplots(
     len(papers),
-    figsize=(6, 0.7 + (0.36 * heights + 0.3).sum()),
+    figsize=(6, 1.2 + (0.33 * heights + 0.3).sum()),
     height_ratios=heights,
     sharex=True,
     squeeze=False,
@@ -81,51 +110,79 @@ for ax, (name, rows) in zip(axes.flat, record.groupby("paper", sort=False), stri
     x, y = rows["gap"].clip(-EDGE, EDGE), line + jitter.uniform(-0.25, 0.25, len(rows))
     ax.axvspan(-1, 1, color="C0", alpha=0.08, linewidth=0)
     ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
-    ax.scatter(x[rows["agrees"]], y[rows["agrees"]], s=14, color="C0", alpha=0.6, linewidth=0)
+    for grade in ("reproduced", "consistent"):
+        chosen, (marker, colour) = rows["grade"] == grade, MARKS[grade]
+        fill = np.where(rows.loc[chosen, "setting"] == "", colour, "white")
+        ax.scatter(x[chosen], y[chosen], 16, fill, marker=marker, ec=colour, lw=0.8, alpha=0.75)
     for marker, chosen in {"x": x.abs() < EDGE, "<": x == -EDGE, ">": x == EDGE}.items():
-        apart = chosen & ~rows["agrees"]
+        apart = chosen & (rows["grade"] == "differs")
         ax.scatter(x[apart], y[apart], s=40, color="C1", marker=marker)
-    counts = rows.groupby("section", sort=False)["agrees"].agg(["sum", "size"])
-    tally = ax.secondary_yaxis("right")
-    tally.set_ticks(range(len(sections)), [f"{k} of {n}" for k, n in counts.to_numpy()])
+    counts = tally(rows, rows["section"])[["Reproduced", "Numbers"]]
+    right = ax.secondary_yaxis("right")
+    right.set_ticks(range(len(sections)), [f"{k} of {n}" for k, n in counts.to_numpy()])
     ax.set_yticks(range(len(sections)), sections)
     ax.set(ylim=(len(sections) - 0.4, -0.6), title=papers.loc[name, "title"])
-    for side, axis in {"left": ax, "right": tally}.items():
+    for side, axis in {"left": ax, "right": right}.items():
         axis.spines[side].set_visible(False)
         axis.tick_params(axis="y", length=0)
-ax.set_xticks([-1, 0, 1], ["lowest\nthat agrees", "as\nprinted", "highest\nthat agrees"])
-ax.set(xlim=(-EDGE - 0.15, EDGE + 0.15), xlabel="Our number, relative to the range that agrees")
+ax.set_xticks([-1, 0, 1], ["lower\nlimit", "as\nprinted", "upper\nlimit"])
+ax.set(xlim=(-EDGE - 0.15, EDGE + 0.15), xlabel="Our number, relative to the interval or tolerance")
+axes[0, 0].annotate("Reproduced", (1, 1), xycoords="axes fraction", va="bottom", size="small")
+key = [Line2D([], [], ls="", marker=m, color=c, label=grade) for grade, (m, c) in MARKS.items()]
+key.append(Line2D([], [], ls="", marker="o", color="0.4", mfc="white", label="unstated setting"))
+figure.legend(handles=key, loc="outside upper center", ncols=4, handletextpad=0, columnspacing=1)
 plt.show()
 
 # %% [markdown]
 # (fig-replication)=
-# **Fig. 2** Each mark is one printed number. Ours equals it on the centre line and agrees with
-# it anywhere in the shaded band. Arrowheads stand for numbers further off.
+# **Fig. 2** Each mark is one printed number, and ours equals it on the centre line. The shaded band
+# is the paper's interval or our tolerance, so a mark near the centre of a wide interval may still
+# miss the printed digits. Arrowheads stand for numbers further off.
 
 # %% [markdown]
-# Where a paper prints an interval, our number *agrees* if it lies inside it, after each end is
-# widened by half its last digit to allow for rounding. Where it prints none, ours must come within
-# a tolerance, shown as ± in the tables below. It usually reflects how finely the number is printed,
-# and the notes on each paper say where we allow more. A number shown with neither must match
-# exactly.
+# Where a paper prints an interval, we widen each end by half its last digit to allow for rounding.
+# Where it prints none, we set a tolerance, shown as ± in the tables below. It usually reflects how
+# finely the number is printed, and the notes on each paper say where we allow more. A number shown
+# with neither must match exactly. In the downloadable record, a number *agrees* if it is reproduced
+# or consistent.
 #
+# Most of the numbers that are only consistent rest on random draws that we cannot repeat: a
+# bootstrap, a random part of the sample, or events placed at random within a week.
+#
+# ## Settings that the papers do not state
+#
+# Each of these numbers has its printed digits with the setting named, and loses them under a plain
+# reading of the text. We chose the settings because they match, so these matches show how the
+# numbers were probably made, and are a weaker check than the others.
+
+# %% tags=["remove-input"]
+needy = record[record["setting"] != ""]
+settings = needy.groupby(["paper", "setting"], sort=False).agg(
+    Where=("section", lambda sections: ", ".join(sections.unique())), Numbers=("id", "size")
+)
+settings = settings.rename(index=papers["title"], level="paper")
+plots.show_table(settings, f"The {len(needy)} numbers that need an unstated setting", "{:,.0f}")
+
+# %% [markdown]
 # ## Where we differ
 #
-# These are differences between a text and its archived data. A paper's conclusions stand unless we
-# say otherwise. The record does not hold every number in the papers, and the chapters end with
-# further differences, such as the ratio between two extreme strata in [chapter 3](03_selection.py).
+# These are differences between our copy of a text and its archived data. We read the working paper
+# of [Broström and Bengtsson (2023)](references.bib#brostrom2023) in the original, and the other
+# texts in machine transcriptions, so a stray digit may be the copy's and not the author's. The
+# record does not hold every number in the papers, and says nothing of whether their conclusions
+# follow: the chapters take that up.
 
 # %% tags=["remove-input"]
 for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], sort=False):
     where = f"{papers.loc[name, 'title']}: {', '.join(rows['section'].unique())}"
-    plots.show_table(for_reading(rows).drop(columns="Agrees"), where, folded=len(rows) > 5)
+    plots.show_table(for_reading(rows).drop(columns="Grade"), where, folded=len(rows) > 5)
     say("p", cause)
 
 # %% [markdown]
 # ## Every number
 #
 # For each paper, here are the choices behind our numbers and then the comparison in full. Click a
-# table's title to open it.
+# table's title to open it. A dagger (†) marks a number that needs an unstated setting.
 
 # %% tags=["remove-input"]
 for name, rows in record.groupby("paper", sort=False):
@@ -143,8 +200,9 @@ for name, rows in record.groupby("paper", sort=False):
             section, table = f"{section}. {part['quantity'].iloc[0]}", for_reading(part, ["Group"])
         else:
             table = for_reading(part)
-        label = f"{section} ({part['agrees'].sum()} of {len(part)} agree)"
-        plots.show_table(table, label, folded=True)
+        counts = part["grade"].value_counts().reindex(GRADES).dropna()
+        words = (f"{n:.0f} {'differing' if g == 'differs' else g}" for g, n in counts.items())
+        plots.show_table(table, f"{section} ({', '.join(words)})", folded=True)
 
 # %% [markdown]
 # ## Check it yourself

@@ -12,7 +12,7 @@ from infantcore._output import write_whole
     "--out",
     type=click.Path(dir_okay=False, writable=True, path_type=Path),
     metavar="FILE.csv",
-    help="Write every number, printed and computed, to this file.",
+    help="Write every number, printed and computed, with its grade, to this file.",
 )
 def replicate(out: Path | None) -> None:
     """Recompute the numbers printed in the papers, from the original data."""
@@ -23,7 +23,15 @@ def replicate(out: Path | None) -> None:
     record = replication.run()
     if out:
         write_whole(out, replication.to_csv(record).encode())
-    click.echo(f"{record['agrees'].sum()} of {len(record)} printed numbers agree with ours.")
+    reproduced, consistent, differ = (
+        (record["grade"] == grade).sum() for grade in ("reproduced", "consistent", "differs")
+    )
+    click.echo(
+        f"{record['agrees'].sum()} of {len(record)} printed numbers agree with ours. "
+        f"{reproduced} are reproduced (to within one in the last digit), {consistent} are only "
+        f"consistent (inside an interval or a wider tolerance), and {differ} differ (below). "
+        f"{(record['setting'] != '').sum()} need a setting that the paper does not state."
+    )
     for row in record[~record["agrees"]].itertuples():
         click.echo(f"  {row.id}: printed {row.printed}, computed {row.computed:.6g}")
     if out:

@@ -1,4 +1,4 @@
-"""When a computed number agrees with a printed one."""
+"""When a computed number agrees with a printed one, and how closely."""
 
 import math
 from decimal import Decimal
@@ -33,6 +33,23 @@ def gap(computed: float, printed: float, low: float, high: float) -> float:
         return difference
     room = high - printed if difference > 0 else printed - low
     return difference / room if room > 0 else math.copysign(math.inf, difference)
+
+
+def grade(computed: float, printed: str, *, agrees: bool, count: bool = False) -> str:
+    """Grade a number that agrees by the printed digits: is it within one unit of the last?
+
+    Every printed digit counts, a trailing zero included. A count has no rounding to allow for.
+
+    >>> [grade(0.62, printed, agrees=True) for printed in ("0.6", "0.60", "6.1e-1")]
+    ['reproduced', 'consistent', 'reproduced']
+    >>> grade(2851, "2852", agrees=True, count=True)
+    'consistent'
+    """
+    if not agrees:
+        return "differs"
+    allowed = 0 if count else 2 * _half_digit(printed)
+    close = abs(Decimal(str(computed)) - Decimal(printed)) <= allowed
+    return "reproduced" if close else "consistent"
 
 
 def _half_digit(number: str) -> Decimal:

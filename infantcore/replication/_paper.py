@@ -10,8 +10,8 @@ from fnmatch import fnmatchcase
 class Paper:
     """One paper's share of the record. Its texts are plain words for readers, without markup.
 
-    The keys of ``quantities``, ``causes`` and ``notes`` are patterns such as ``"table2/*"``, which
-    are matched against ids without the paper's name. The first match counts.
+    The keys of ``quantities``, ``causes``, ``notes`` and ``settings`` are patterns such as
+    ``"table2/*"``, which are matched against ids without the paper's name. The first match counts.
 
     Attributes
     ----------
@@ -31,6 +31,11 @@ class Paper:
         Why a number disagrees. Every disagreement needs one.
     notes
         What a reader should know about a number although it agrees.
+    settings
+        A setting that the paper does not state, for each number that is reproduced with it and
+        not without. An empty text exempts a number from a later pattern.
+    counts
+        Ids of counts that have a tolerance, yet are reproduced only by an exact match.
     """
 
     name: str
@@ -42,6 +47,8 @@ class Paper:
     quantities: Mapping[str, str]
     causes: Mapping[str, str] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, str] = field(default_factory=dict)
+    counts: tuple[str, ...] = ()
 
 
 def text_for(key: str, texts: Mapping[str, str]) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from infantcore import datasets
 from infantcore.datasets._api import chosen_source
-from infantcore.replication._agreement import accepted_range, gap
+from infantcore.replication._agreement import accepted_range, gap, grade
 from infantcore.replication._paper import Paper, text_for
 from infantcore.replication._papers import PAPERS
 
@@ -40,6 +40,13 @@ def run(papers: str | Iterable[str] | None = None) -> pd.DataFrame:
             ``computed - printed``, scaled so that the ends of that range are -1 and 1.
         ``note``
             The cause of a disagreement, or a caveat on an agreement.
+        ``grade``
+            ``"reproduced"`` if ours agrees and has the printed digits, give or take one in the
+            last (a count must be exact); ``"consistent"`` if it agrees only by the interval or a
+            wider tolerance; ``"differs"`` if it does not agree.
+        ``setting``
+            A setting that the paper does not state, without which the printed digits do not come
+            out. Empty for most numbers.
 
     Raises
     ------
@@ -58,8 +65,8 @@ def record(papers: str | Iterable[str] | None = None) -> pd.DataFrame:
     --------
     >>> from infantcore import replication
     >>> rows = replication.record("family").set_index("id")
-    >>> rows.loc["family/text/deaths", ["printed", "agrees"]].tolist()
-    ['162541', np.True_]
+    >>> rows.loc["family/text/deaths", ["printed", "agrees", "grade", "setting"]].tolist()
+    ['162541', np.True_, 'reproduced', 'Births of 2005-2010, where the text says 2005-2009']
     """
     return _joined(scored(paper, _saved(paper)) for paper in _chosen(papers))
 
@@ -78,13 +85,14 @@ def papers() -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Return the result of :func:`run` or :func:`record` as CSV text.
+    """Return the result of :func:`run` or :func:`record` as CSV text, with the columns it has.
 
     Examples
     --------
     >>> from infantcore import replication
-    >>> replication.to_csv(replication.record()).splitlines()[0]
-    'id,paper,section,quantity,group,printed,lower,upper,tolerance,computed,agrees,gap,note'
+    >>> table = replication.record("logcube")[["printed", "computed", "grade"]]
+    >>> replication.to_csv(table).splitlines()[:2]
+    ['printed,computed,grade', '0.00018,0.000182162,reproduced']
     """
     return table.to_csv(index=False, lineterminator="\n", float_format=_digits)
 
@@ -125,6 +133,8 @@ def _row(paper: Paper, row: dict[str, str], computed: float) -> dict[str, object
         "agrees": agrees,
         "gap": gap(computed, float(row["printed"]), low, high),
         "note": text_for(key, paper.notes if agrees else paper.causes),
+        "grade": grade(computed, row["printed"], agrees=agrees, count=key in paper.counts),
+        "setting": text_for(key, paper.settings),
     }
 
 

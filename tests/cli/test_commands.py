@@ -83,6 +83,11 @@ def test_replicate_writes_the_record_and_lists_disagreements(run, recorded):
     written = pd.read_csv("record.csv")
     assert {"id", "printed", "computed", "agrees"} <= set(written)
     assert f"{written['agrees'].sum()} of {len(replication.record())} " in result.stdout
+    grades, summary = written["grade"].value_counts(), result.stdout.splitlines()[0]
+    assert f" {grades['reproduced']} are reproduced" in summary
+    assert f" {grades['consistent']} are only consistent" in summary
+    assert f" {grades['differs']} differ" in summary
+    assert f" {written['setting'].notna().sum()} need a setting" in summary
     listed = [line.split(": ")[0].strip() for line in result.stdout.splitlines()[1:-1]]
     assert listed == list(written.loc[~written["agrees"], "id"])
 

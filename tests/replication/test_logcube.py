@@ -1,8 +1,9 @@
-"""The log-cube slides' rows, and what their note claims."""
+"""Broström and Bengtsson's rows, and what their notes claim."""
 
 import math
 
 import pytest
+from scipy import integrate, optimize
 
 from infantcore import replication
 
@@ -19,8 +20,30 @@ def record():
     return replication.record("logcube").set_index("id")
 
 
-def test_the_slope_agrees_and_the_exposure_does_not(record):
-    assert record["agrees"].to_dict() == {SLOPE: True, EXPOSURE: False}
+def test_all_14_numbers_but_the_exposure_are_reproduced(record):
+    assert record["grade"].drop(EXPOSURE).tolist() == ["reproduced"] * 13
+    assert record.loc[EXPOSURE, "grade"] == "differs"
+
+
+@pytest.mark.parametrize("total", [5, 10, 50, 100, 200])
+def test_table_2_is_that_of_integrating_the_hazard_over_days(record, total):
+    def risk(level, days):
+        hazard = integrate.quad(lambda t: level * math.log(t + 1) ** 2 / (t + 1), 0, days)[0]
+        return 1000 * (1 - math.exp(-hazard))
+
+    neonatal = risk(optimize.brentq(lambda level: risk(level, 365) - total, 0, 1), 28)
+    ids = [f"logcube/table2/neonatal_{name}/{total}" for name in ("per_1000", "share_pct")]
+    expected = [neonatal, 100 * neonatal / total]
+    assert record.loc[ids, "computed"].tolist() == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_classical_shares_are_those_of_a_hand_calculation(record):
+    early = by_hand(28)
+    share = record.loc["logcube/text/neonatal_share_pct"]
+    ratio = record.loc["logcube/text/neonatal_to_postneonatal_pct"]
+    assert share["computed"] == pytest.approx(100 * early / 365, rel=1e-5)
+    assert ratio["computed"] == pytest.approx(100 * early / (365 - early), rel=1e-5)
+    assert f"is {early / 365:.3%}," in share["note"]
 
 
 def test_both_numbers_are_those_of_a_hand_calculation(record):

@@ -22,7 +22,7 @@ def stale(saved, fresh):
     """Return the ids that differ by more than one machine's optimiser differs from another's."""
     count = saved["tolerance"] == "0"
     close = np.isclose(fresh["computed"], saved["computed"], rtol=np.where(count, 0, 1e-4), atol=0)
-    return list(saved.loc[~close | (saved["agrees"] != fresh["agrees"]), "id"])
+    return list(saved.loc[~close | (saved["grade"] != fresh["grade"]), "id"])
 
 
 def rescored(changes):
@@ -46,6 +46,35 @@ def test_staleness_ignores_last_digits_but_not_a_real_change_or_one_birth():
     assert stale(saved, rescored({p: value[p] * (1 + 1e-5)})) == []
     assert stale(saved, rescored({p: value[p] * 1.001})) == [p]
     assert stale(saved, rescored({births: value[births] + 1})) == [births]
+
+
+def test_a_change_of_grade_is_stale_however_small():
+    key = "family/table3/decline_factor_7d/2005-2009/male/origin/non-hispanic-white"  # printed 277
+    assert stale(rescored({key: 275.999}), rescored({key: 276.001})) == [key]
+
+
+def test_the_grades_are_those_of_counting_the_printed_decimals():
+    def expected(row):
+        digits, _, exponent = row.printed.partition("e")
+        unit = 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))
+        near = abs(row.computed - float(row.printed)) <= unit
+        return ("reproduced" if near else "consistent") if row.agrees else "differs"
+
+    record = replication.record()
+    assert list(record["grade"]) == [expected(row) for row in record.itertuples()]
+
+
+def test_a_count_with_a_tolerance_is_not_reproduced_by_its_neighbour():
+    key, saved = "a0/text/hmd_observations", replication.record("a0").set_index("id")["computed"]
+    rows = (_record.scored(PAPERS["a0"], saved.to_dict() | {key: n}) for n in (2851.0, 2852.0))
+    assert [row.set_index("id").loc[key, "grade"] for row in rows] == ["consistent", "reproduced"]
+
+
+@every_paper
+def test_every_setting_and_count_names_a_number(name):
+    ids, paper = replication.record(name)["id"], PAPERS[name]
+    for pattern in [*paper.settings, *paper.counts]:
+        assert any(fnmatchcase(id_, f"{name}/{pattern}") for id_ in ids), pattern
 
 
 @every_paper
@@ -110,6 +139,16 @@ def test_csv_keeps_the_printed_digits_and_whole_counts():
     assert list(read["printed"]) == list(record["printed"])
     assert list(read["computed"].astype(float)) == list(record["computed"])
     assert read.set_index("id").loc["family/text/births", "computed"] == "25143288"
+
+
+def test_csv_takes_a_table_that_was_saved_without_grades():
+    saved = (
+        "id,paper,section,quantity,group,printed,lower,upper,tolerance,computed,agrees,gap,note\n"
+        "family/text/births,family,Text,Births,,25143288,,,0,25143288,True,0,\n"
+    )
+    assert replication.to_csv(pd.read_csv(io.StringIO(saved))) == saved
+    columns = saved.splitlines()[0].split(",")
+    assert list(replication.record()) == [*columns, "grade", "setting"]
 
 
 @pytest.fixture

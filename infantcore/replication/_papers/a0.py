@@ -71,9 +71,10 @@ PAPER = Paper(
         "Competing effects on the average age of infant death (2022), by M. Alexander and L. Root."
     ),
     method=(
-        "For Table 4 we score the posterior mode under the paper's priors, which depends on no "
-        "random draw. We fit the paper's whole sample, whereas it fitted a random part, so the "
-        "estimates differ within its intervals. Table 4's rows for Andreev and Kingkade's data "
+        "For Table 4 we score the posterior mode under the priors of the authors' script, which "
+        "depends on no random draw. We fit the paper's whole sample, whereas it fitted a random "
+        "part, so the estimates differ within its intervals. "
+        "Table 4's rows for Andreev and Kingkade's data "
         "are not scored, because the paper does not list that subset. Nor are Tables 5 and 6, "
         "which rest on the random split, or Table 7, which needs years that are not published. "
         "The rates in Tables 1 and 2 are those for 2012 in Tables 8 to 10."
@@ -95,12 +96,11 @@ PAPER = Paper(
     },
     notes={
         "table3/*": (
-            "Like the paper, we average completed days and add nothing for the day of death, so "
-            "these means are up to half a day too low."
+            "The printed means arise when completed days are averaged with nothing added for the "
+            "day of death, so they are up to half a day too low."
         ),
         "table4/*/piecewise/*": (
-            "As printed, equation 2 applies its last term at every level of mortality. We apply "
-            "it only above the cut point, as the text describes."
+            "We apply the last term of equation 2 only above the cut point, as the text describes."
         ),
         "text/hmd_observations": (
             "Table 11's cohorts, with the text's cut-offs and the Netherlands from 1950, give one "
@@ -108,4 +108,6 @@ PAPER = Paper(
             "and allow for them."
         ),
     },
+    settings={"table3/*": "Ages in completed days, with nothing added for the day of death"},
+    counts=("text/hmd_observations",),
 )

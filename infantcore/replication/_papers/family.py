@@ -74,6 +74,8 @@ _SHIFT_HELD = (
     "Table 2's reductions arise when the shift c is held at the power-exponential's estimate "
     "while the exponential term is dropped. Estimating c afresh makes them smaller."
 )
+_SIX_YEARS = "Births of 2005-2010, where the text says 2005-2009"
+_HOLD_SHIFT = "The shift c held at the power-exponential's estimate"
 
 PAPER = Paper(
     name="family",
@@ -83,8 +85,8 @@ PAPER = Paper(
         "Like the paper, we evaluate each hazard at the start of every age interval. "
         "Tables 3 to 7 print bootstrap means with 95% intervals; we score the point estimate "
         "against the interval, because it depends on no random draw. Mean and estimate part most "
-        "where the shift c is near zero. Those tables label their second cohort 2000-2005; "
-        "the data, and our rows, say 2005-2009."
+        "where the shift c is near zero. In our copies those tables label their second cohort "
+        "2000-2005; the data, and our rows, say 2005-2009."
     ),
     datasets=("us-daily", "us-daily-strata", "us-daily-monthly"),
     compute=compute,
@@ -112,8 +114,8 @@ PAPER = Paper(
         "text/postneonatal_rate_day30_per_100000": (
             "The Gompertz fit from day 30 gives the daily fall and the share of deviance that the "
             "paper prints beside this rate, but a slightly higher rate. We have not found the "
-            "source of the printed figure; it may be a slip in the text. No conclusion of the "
-            "paper rests on it."
+            "source of the printed figure; our copies of the paper and of the thesis both have "
+            "it. No conclusion of the paper rests on it."
         ),
     },
     notes={
@@ -134,5 +136,14 @@ PAPER = Paper(
             "Section 7.2 of the paper also quotes the shifted power's p, 0.69, for the "
             "power-exponential, whose own p is lower."
         ),
+    },
+    settings={
+        "table1/*/shifted-power/*": "Age counted from day 30, and a shift c of at most 100 days",
+        "table1/*": "Age counted from day 30",
+        "table2/*": _HOLD_SHIFT,
+        "text/strata_*": _HOLD_SHIFT,
+        "text/births": _SIX_YEARS,
+        "text/deaths*": _SIX_YEARS,
+        "text/postneonatal_deviance_*": _SIX_YEARS,
     },
 )

@@ -66,6 +66,7 @@ _ONE_WEEK_MORE = (
     "The thesis gives the risk of death as that over 52 weeks, which is what we compute. Its "
     "values match the risk over all 53 weeks of the table, which adds 1 or 2 deaths per 100,000."
 )
+_53_WEEKS = "Risk over 53 weeks, where the text says 52 (ours keeps to 52)"
 
 PAPER = Paper(
     name="fetoinfant",
@@ -107,5 +108,16 @@ PAPER = Paper(
             "published tables come from other draws than the thesis. So we allow one death per "
             "100,000 person-weeks, and score only the table's combined rates."
         ),
+        "table8/difference_pct/non-hispanic-white-to-hispanic": (
+            "Our copy gives the difference between White and Hispanic mothers as 0.04%. The "
+            "thesis's own 3.3 deaths in 695 make 0.47%, so a zero may have slipped in, perhaps "
+            "in our copy alone."
+        ),
+    },
+    settings={
+        "*/deaths_per_100000/*": _53_WEEKS,
+        # The other groups' odds are printed too coarsely to tell 52 weeks from 53.
+        "*/one_in/1989": _53_WEEKS,
+        "*/one_in/non-hispanic-black": _53_WEEKS,
     },
 )

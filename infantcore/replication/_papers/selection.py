@@ -79,6 +79,7 @@ _EXPOSURE_WEIGHTS = (
     "of its slope at birth and 9.8% on day 27, and without selection the hazard on day 27 would "
     "be 20% higher."
 )
+_BY_EXPOSURE = "Strata weighted by first-day exposure, where the text says births"
 
 PAPER = Paper(
     name="selection",
@@ -120,11 +121,17 @@ PAPER = Paper(
     causes={
         "table4/*": (
             "Table 4 is headed as the decomposition of the variance, but every number in it is "
-            "that of Table 2, which decomposes the mean. We apply the paper's own equation for "
-            "the variance. It falls by 99.7% over the first day, and selection explains 24.8% of "
-            "that fall. The conclusion stands: most of the fall comes from the strata's rates "
-            "drawing together."
+            "that of Table 2, which decomposes the mean. The paper's text quotes these numbers "
+            "for the variance too, so the repeat is not a fault of our copy. We apply the paper's "
+            "own equation for the variance. It falls by 99.7% over the first day, and selection "
+            "explains 24.8% of that fall. As in the paper, most of the fall comes from the "
+            "strata's rates drawing together."
         ),
     },
     notes={"table3/*": _EXPOSURE_WEIGHTS, "text/no_selection_*": _EXPOSURE_WEIGHTS},
+    settings={
+        "table3/slope/day-14": "",  # Either weighting gives its two digits.
+        "table3/*": _BY_EXPOSURE,
+        "text/no_selection_*": _BY_EXPOSURE,
+    },
 )
