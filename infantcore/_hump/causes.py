@@ -65,6 +65,7 @@ def fit_cause_humps(
     cause: str = "cause",
     *,
     baseline: str = "bent",
+    hump: str = "gaussian",
     alpha: float = 0.05,
     bounds: Bounds | None = None,
 ) -> CauseHumps:
@@ -85,6 +86,9 @@ def fit_cause_humps(
         The column that names the causes.
     baseline
         As in :func:`fit_birth_hump`. Few single causes fall along one straight line.
+    hump
+        ``"gaussian"`` or ``"skewed"``, as in :func:`fit_birth_hump`. The sizes of the humps, and
+        even their order, can depend on both shapes, so try more than one.
     alpha
         The chance of finding a hump in any cause when none has one.
     bounds
@@ -93,6 +97,8 @@ def fit_cause_humps(
     """
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
+    if hump not in ("gaussian", "skewed"):
+        raise ValueError(f'hump must be "gaussian" or "skewed", not {hump!r}.')
     _tables.require_columns(table, [cause])
     _tables.require_one_population(table, apart_from=[cause])
     rows = _tables.checked(table, ["age", "width", "deaths", "at_risk"], by=[cause], unit="weeks")
@@ -107,10 +113,10 @@ def fit_cause_humps(
     total = first.assign(deaths=sum(part["deaths"].to_numpy() for part in parts.values()))
     all_causes, ranges = fit_birth_hump(total), {**_AROUND_TERM, **(bounds or {})}
     fits: dict[Hashable, BirthHumpFit | FitError] = {}
-    verdicts = []
+    verdicts, threshold = [], alpha / len(parts)
     for label, part in parts.items():
         try:
-            fits[label], p_value, verdict = _judge(part, baseline, ranges, alpha / len(parts))
+            fits[label], p_value, verdict = _judge(part, baseline, hump, ranges, threshold)
         except FitError as error:
             fits[label], p_value, verdict = error, np.nan, str(error)
         verdicts.append({"deaths": part["deaths"].sum(), "p_value": p_value, "verdict": verdict})
@@ -121,9 +127,9 @@ def fit_cause_humps(
 
 
 def _judge(
-    rows: pd.DataFrame, baseline: str, bounds: Bounds, threshold: float
+    rows: pd.DataFrame, baseline: str, hump: str, bounds: Bounds, threshold: float
 ) -> tuple[BirthHumpFit, float, str]:
-    fit = fit_birth_hump(rows, baseline=baseline, bounds=bounds)
+    fit = fit_birth_hump(rows, baseline=baseline, hump=hump, bounds=bounds)
     p_value = fit.hump_test().p_value
     peak = fit.params["c"]
     if p_value >= threshold:

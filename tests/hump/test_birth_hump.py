@@ -183,6 +183,16 @@ def test_causes_with_and_without_a_hump():
         ic.fit_cause_humps(table.assign(at_risk=table["at_risk"] + 999 * (table.index > 99)))
 
 
+def test_a_causes_hump_can_be_skewed():
+    truth = {**TRUTH, "skew": -0.5}
+    table = cohort(truth).assign(cause="only")
+    table["at_risk"] = (table["deaths"] + table["censored"])[::-1].cumsum()
+    causes = ic.fit_cause_humps(table, baseline="gompertz", hump="skewed")
+    assert causes["only"].params.to_dict() == pytest.approx(truth, rel=1e-4)
+    with pytest.raises(ValueError, match='hump must be "gaussian" or "skewed"'):
+        ic.fit_cause_humps(table, hump=None)
+
+
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
