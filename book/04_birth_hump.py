@@ -11,7 +11,7 @@
 # # The birth hump
 
 # %% tags=["hide-input"]
-from itertools import pairwise
+from itertools import pairwise, product
 from textwrap import fill
 
 import matplotlib.pyplot as plt
@@ -69,7 +69,7 @@ plt.show()
 # - turn records of deliveries into a life table with several states;
 # - explain how an average can rise while most of its parts fall;
 # - measure the hump as a competing risk, for all deaths and by cause;
-# - split the gap between two populations among a model's parameters.
+# - split a gap among a model's parameters, and test whether the split survives another model.
 #
 # **You need** the [Gompertz](glossary.md#terms "Gompertz law") [hazard](glossary.md#terms) and
 # [deviance](glossary.md#terms) from [chapter 2](02_hazard_family.py), and Kitagawa's
@@ -165,11 +165,15 @@ plots.show_table(shown, caption, {"Weeks lived": "{:.1f}"})
 # Check a row against [Fig. 4.2](#fig-episodes). All five begin as fetuses, and they count both as
 # present at the start and as entering then. The two who reach week 77 do not count as leaving.
 #
+# ```{admonition} Counting without cutting
+# :class: dropdown
+#
 # The usual way to make such a table cuts every episode at every break. With weekly breaks, four
 # million children would become over 200 million rows. The paper's Appendix B avoids the cutting.
 # Tally the entries and exits in each interval, and a running total gives the number present. Credit
 # each of those with the whole interval. Then add the time from each entry to the interval's end,
 # and take off the time from each exit to that end. `aggregate_transitions` works this way.
+# ```
 #
 # ## What makes the hump?
 #
@@ -234,47 +238,108 @@ plt.show()
 
 # %% tags=["remove-input"]
 penalty = {week: f"{m.at[week, 'neonate'] / m.at[week, 'fetus']:,.0f}" for week in (25, 33)}
+fetuses = weekly.query("origin == 'fetus'").set_index("week")
+delivered = fetuses["to_neonate"] + fetuses["to_dead"]
+perinatal = f"{1000 * deaths[['fetus', 'neonate']].sum().sum() / delivered.sum():.1f}"
+per_delivery = (1000 * fetuses["to_dead"] / delivered).map("{:.1f}".format)
+per_fetus = (1000 * fetuses["to_dead"] / fetuses["at_risk"]).map("{:.2f}".format)
+spike = f"{100_000 * deaths['neonate'].sum() / exposure['neonate'].sum():.0f}"
+crest = f"{combined.loc[33:45].max():.0f}"
+early = f"{deaths.loc[:36, 'neonate'].sum() / deaths['neonate'].sum():.0%}"
+unborn = f"{deaths.loc[37:41, 'fetus'].sum() / deaths.loc[37:41].sum().sum():.0%}"
 
 # %% [markdown]
-# No state has a hump of its own (panel B). The two infant rates fall steeply until term. The fetal
-# rate climbs towards term and beyond, but by then few fetuses are left. At week 25 a newborn's
-# death rate is {eval}`penalty[25]` times a fetus's, and at week 33 it is still {eval}`penalty[33]`
-# times as high. So a birth before term moves a child into a state of higher risk, even as that
-# state grows safer. Kitagawa's method separates the two effects ([Kitagawa,
-# 1955](references.bib#kitagawa1955)). We apply it to the four stretches of age that the paper uses.
+# No state's rate has a hump of its own (panel B). The two infant rates fall steeply until term. The
+# fetal rate climbs towards term and beyond, but by then few fetuses are left.
+#
+# **The hump is not the spike that follows birth.** Counted from birth, the first week's death rate
+# is {eval}`spike` per 100,000, while the hump's crest is only {eval}`crest`. A curve that puts
+# every birth at the same age, as that of [Levitis (2011)](references.bib#levitis2011) does, keeps
+# the spike. Our clock spreads it out, and {eval}`early` of it lands before week 37. Of the deaths
+# at term, {eval}`unborn` are of fetuses.
+#
+# ```{admonition} Perinatal mortality, and who is at risk
+# :class: dropdown
+#
+# The usual way to join the two sides of birth is the *perinatal mortality rate*: fetal deaths and
+# deaths in the first week, divided by all births, live or still. From week 24 on, it is
+# {eval}`perinatal` per 1,000 in this cohort. It does not depend on whether a death at delivery was
+# registered as a stillbirth. But it has no clock, and giving it one started a long debate.
+#
+# Divide each week's stillbirths by that week's *deliveries*, and the risk falls from
+# {eval}`per_delivery[28]` per 1,000 at week 28 to {eval}`per_delivery[41]` at week 41. Yet every
+# fetus could have died that week, delivered or not. Divide by these *fetuses at risk*, and it rises
+# from {eval}`per_fetus[28]` to {eval}`per_fetus[41]`. The same deaths tell opposite stories.
+#
+# As the paper recounts it, [Yudkin et al. (1987)](references.bib#yudkin1987) made the case for the
+# second denominator, and [Joseph (2004)](references.bib#joseph2004) and others extended it to
+# deaths after birth. The difficulty there is that a fetus must first be born to die as a newborn. A
+# multistate table gives each death the exposure of the state in which it occurs.
+# ```
+#
+# ### A decomposition depends on its step
+#
+# At week 25 a newborn's death rate is {eval}`penalty[25]` times a fetus's, and at week 33 it is
+# still {eval}`penalty[33]` times as high. So a birth before term moves a child into a state of
+# higher risk, even as that state grows safer. Kitagawa's method separates the two effects
+# ([Kitagawa, 1955](references.bib#kitagawa1955)). The paper crosses the climb from week 33 to 39 in
+# one step. We can also take shorter steps and add them up.
+
 
 # %%
-turns = [25, 33, 39, 45, 72]
-steps = {}
-for start, end in pairwise(turns):
-    step = ic.kitagawa(w.loc[start], m.loc[start], w.loc[end], m.loc[end])
-    steps[f"{start} to {end}"] = step
+def decompose(start, end, step):
+    steps = pairwise(range(start, end + 1, step))
+    return sum(ic.kitagawa(w.loc[a], m.loc[a], w.loc[b], m.loc[b]) for a, b in steps)
+
+
+climb = {step: decompose(33, 39, step) for step in (6, 3, 2, 1)}
 
 # %% tags=["remove-input"]
+names = {"rate": "From rates", "composition": "From composition", "total": "Total change"}
+by_step = pd.DataFrame({f"{step}-week steps": parts.sum() for step, parts in climb.items()})
+caption = "The rise from week 33 to 39, in deaths per 100,000 person-weeks."
+plots.show_table(by_step.rename(index=names), caption, "{:+.1f}")
+
+
+def signed(value, pattern="+.1f"):
+    return format(value, pattern).replace("-", "−")
+
+
+leap, walk = (climb[step].sum().map(signed) for step in (6, 1))
+state_rate, state_total = (climb[1][part].map(signed) for part in ("rate", "total"))
+descent = decompose(39, 45, 1).sum().map(signed)
+
+# %% [markdown]
+# In one step, the rise looks like the small balance of two huge forces, {eval}`leap["rate"]` and
+# {eval}`leap["composition"]`. Week by week they shrink to {eval}`walk["rate"]` and
+# {eval}`walk["composition"]`. The long step averages its two ends, and so pairs the high death rate
+# of week 33's few newborns with the many newborns of week 39. No week had both. **Take the shortest
+# steps that the data allow.** The signs survive: births push the combined rate up, against rates
+# that on balance fall.
+#
+# The weekly steps also split by state. The fetal rate works against the other two, adding
+# {eval}`state_rate["fetus"]`. With its shrinking share counted in, the fetal state gives
+# {eval}`state_total["fetus"]` of the rise, neonates {eval}`state_total["neonate"]` and
+# post-neonates {eval}`state_total["post-neonate"]`. The descent to week 45 is composition again
+# ({eval}`descent["composition"]` of {eval}`descent["total"]`), as children leave the two states
+# whose rates have become the highest.
+
+# %% tags=["remove-input"]
+turns = [25, 33, 39, 45, 72]
 levels = pd.concat({"Death rate": m.assign(combined=combined), "Share (%)": 100 * w}, axis=1)
 levels = levels.loc[turns].T.rename(columns="Week {}".format)
-caption = "Deaths per 100,000 person-weeks, and shares of exposure (the paper's Table 2)."
-plots.show_table(levels, caption, "{:,.1f}")
+caption = "Each state's rate and share at five ages (the paper's Table 2)"
+plots.show_table(levels, caption, "{:,.1f}", folded=True)
+stretches = {}
+for start, end in pairwise(turns):
+    parts = decompose(start, end, 1).T
+    parts["weekly steps"] = parts.sum(axis=1)
+    parts["one step"] = decompose(start, end, end - start).sum()
+    stretches[f"{start} to {end}"] = parts.rename(index=names, columns=str.capitalize)
+caption = "The changes between those ages, by state and in all"
+plots.show_table(pd.concat(stretches), caption, "{:+.1f}", folded=True)
 
 # %% [markdown]
-# Both the rates and the shares change a great deal. The next table says what each does.
-
-# %% tags=["remove-input"]
-changes = pd.DataFrame({name: step.sum() for name, step in steps.items()})
-names = {"rate": "From rates", "composition": "From composition", "total": "Total change"}
-caption = "Change in the combined rate between those weeks."
-plots.show_table(changes.rename(index=names), caption, "{:+.1f}")
-rise = changes["33 to 39"].map("{:+.1f}".format).str.replace("-", "−")
-fetal_rise = f"{steps['33 to 39'].at['fetus', 'rate']:+.1f}".replace("-", "−")
-
-# %% [markdown]
-# Look at the climb from week 33 to 39. The changes in the states' rates contribute
-# {eval}`rise["rate"]`, although the fetal rate alone contributes {eval}`fetal_rise`. The change in
-# composition, as children are born, contributes {eval}`rise["composition"]`. The rise we see,
-# {eval}`rise["total"]`, is the small balance of two large forces. The descent from week 39 to 45
-# is composition too: children leave the two states whose rates have become the highest. From then
-# on almost everyone is a post-neonate, and the combined rate is simply theirs.
-#
 # This is accounting, and says nothing about when a child should be delivered. Children are often
 # born early *because* something is wrong, so their risk had they stayed in the womb is not that of
 # the other fetuses.
@@ -291,8 +356,14 @@ fetal_rise = f"{steps['33 to 39'].at['fetus', 'rate']:+.1f}".replace("-", "−")
 # The baseline is a falling Gompertz hazard, with *level* $a_1$ and rate of decline $b$. The paper
 # calls it *ontogenescent*: [ontogenescence](glossary.md#terms) is the fall in risk as an organism
 # develops ([Levitis, 2011](references.bib#levitis2011)). The hump, or *transitional* hazard, is a
-# bell of height $a_2$ and spread $\sigma$ that peaks at week $24 + c$. Integrating both gives
-# [survival](glossary.md#terms), with $\Phi$ the standard normal distribution function:
+# bell of height $a_2$ and spread $\sigma$ that peaks at week $24 + c$. We choose the five
+# parameters that make the table most likely.
+#
+# ```{admonition} The likelihood
+# :class: dropdown
+#
+# Integrating both hazards gives [survival](glossary.md#terms), with $\Phi$ the standard normal
+# distribution function:
 #
 # $$
 # \begin{aligned}
@@ -303,7 +374,8 @@ fetal_rise = f"{steps['33 to 39'].at['fetus', 'rate']:+.1f}".replace("-", "−")
 # $$
 #
 # A death is known only to its week, so it enters the likelihood as $S(x) - S(x + 1)$. A survivor
-# enters as $S(53)$. We choose the five parameters that make the table most likely.
+# enters as $S(53)$.
+# ```
 
 # %%
 fit = ic.fit_birth_hump(cohort_2009)
@@ -318,10 +390,10 @@ plt.show()
 # the baseline is a straight line and the bell is a parabola.
 
 # %% [markdown]
-# The probability of dying within a year of week 24 is $F(52) = 1 - S(52)$. To find the hump's part
-# of it, treat the two hazards as [competing risks](glossary.md#terms): the hump can end a life at
-# age $u$ only if the child is still alive. With $h^T$ for the hump's hazard, the probability $F^T$
-# of dying from it and its share $\rho$ of all deaths are
+# With $S$ for survival, the probability of dying within a year of week 24 is $F(52) = 1 - S(52)$.
+# To find the hump's part of it, treat the two hazards as [competing risks](glossary.md#terms): the
+# hump can end a life at age $u$ only if the child is still alive. With $h^T$ for the hump's hazard,
+# the probability $F^T$ of dying from it and its share $\rho$ of all deaths are
 #
 # $$
 # \begin{aligned}
@@ -389,19 +461,80 @@ hump_controls = {
 plots.slider(slider_ax, draw_hump, hump_controls, "A birth hump on the fitted baseline", "{:.1f}")
 
 # %% [markdown]
-# ## Who faces what risk?
+# ## Does the shape matter?
 #
-# We now fit the same model by sex, by cohort, and by the mother's origin and education. The paper
-# has the first three, up to 2009. The cohort of 2014 comes from the later work.
+# The hump is whatever stands above the baseline, so its size could depend on the shapes we assumed.
+# A *skewed* hump has a different spread on each side of its peak. A *bent* baseline changes its
+# rate of decline at an age that the fit chooses. That makes four shapes, and we fit each to every
+# population in the data.
 
 # %%
-populations = tables.groupby(["variable", "cohort", "group"], observed=True)
-fits = {labels: ic.fit_birth_hump(table) for labels, table in populations}
+shapes = {
+    "Plain": {},
+    "Bent": {"baseline": "bent"},
+    "Skewed": {"hump": "skewed"},
+    "Both": {"baseline": "bent", "hump": "skewed"},
+}
+by = ["cohort", "variable", "group"]
+fits = {shape: ic.fit_birth_hump(tables, by=by, **options) for shape, options in shapes.items()}
+
+# %% mystnb={"image": {"alt": "Weekly residuals of the plain and the skewed model. On the original data the plain model's swing outside the band around term, and the skewed model's mostly stay inside."}} tags=["hide-input"]
+rivals = {shape: strata[2009, "all", "all"] for shape, strata in fits.items()}
+figure, axes = plt.subplots(1, 2, figsize=(6, 2.8), sharey=True)
+for ax, shape in zip(axes, ["Plain", "Skewed"], strict=True):
+    residuals = rivals[shape].residuals
+    ax.axhspan(-2, 2, color="C5", alpha=0.25, linewidth=0)
+    ax.bar(residuals.index + 24.5, residuals, color="C0", linewidth=0)
+    ax.set(title=shape, xlabel="Week of gestation", xticks=range(24, 77, 12))
+axes[0].set_ylabel("Residual")
+plt.show()
+
+# %% [markdown]
+# (fig-hump-residuals)=
+# **Fig. 4.5** Residuals of two models for 2009: observed minus fitted deaths, in standard
+# deviations. If a model is right, about 19 in 20 lie inside the band.
+
+
+# %% tags=["remove-input"]
+def extent(values, pattern):
+    return f"{signed(min(values), pattern)} to {signed(max(values), pattern)}"
+
+
+deviance = {shape: f"{each.deviance:.0f}" for shape, each in rivals.items()}
+freedom = f"{len(fit.table) - len(fit.params)}"
+share_range = extent([each.curves(52)["hump_share"].iloc[0] for each in rivals.values()], ".1%")
+skewed = rivals["Skewed"].params
+sides = [f"{skewed['sigma'] * (1 + side * skewed['skew']):.1f}" for side in (-1, 1)]
+if rivals["Skewed"].aic < rivals["Plain"].aic - 10:
+    shape_verdict = "far more than"
+else:
+    shape_verdict = "not much more than"
+
+# %% [markdown]
+# A model that leaves only chance unexplained has a deviance near its *degrees of freedom*, the
+# number of weeks less the number of parameters. For 2009 the plain model has
+# {eval}`deviance["Plain"]` on {eval}`freedom`. Skewing the hump makes it
+# {eval}`deviance["Skewed"]`, a gain of {eval}`shape_verdict` the two points that
+# [AIC](glossary.md#terms) charges for a parameter. That hump's spread is {eval}`sides[0]` weeks
+# before the peak and {eval}`sides[1]` after.
+#
+# Across the four shapes the hump's share runs from {eval}`share_range`, so its rough size is
+# secure. A small difference between two humps need not be. **Bootstrap intervals reflect chance
+# alone**, so we try every comparison under all four shapes.
+#
+# ## Who faces what risk?
+#
+# The paper compares sexes, cohorts and mothers' origins, up to 2009. The cohort of 2014, with
+# mothers' education, comes from the later work.
 
 # %% mystnb={"image": {"alt": "Four panels, by sex, cohort, maternal origin and education. Every group has a falling line with a hump near term. The lines differ mainly in height, and the hump stands out most where the line is lowest."}} tags=["hide-input"]
 panels = {"sex": {}, "all": {}, "maternal_origin": {}, "education": {}}
-for (variable, cohort, group), each in fits.items():
-    panels[variable][cohort if variable == "all" else group] = each
+models = {shape: {} for shape in shapes}
+for shape, strata in fits.items():
+    for (cohort, variable, group), each in strata.items():
+        name = cohort if variable == "all" else group
+        models[shape][name] = each
+        panels[variable][name] = models["Plain"][name]
 sexes, cohorts, origins, schooling = panels.values()
 everyone = sexes | cohorts | origins | schooling
 black, white, hispanic = "Non-Hispanic Black", "Non-Hispanic White", "Hispanic"
@@ -423,8 +556,8 @@ plt.show()
 
 # %% [markdown]
 # (fig-hump-groups)=
-# **Fig. 4.5** Weekly death rates and fitted hazards. A to C are the paper's Figure 3, with the
-# cohort of 2014 added to B.
+# **Fig. 4.6** Weekly death rates and the plain model's hazards. A to C are the paper's Figure 3,
+# with the cohort of 2014 added to B.
 
 
 # %% tags=["remove-input"]
@@ -446,366 +579,348 @@ def describe(each):
     }
 
 
-described = pd.DataFrame({name: describe(each) for name, each in everyone.items()})
+def across_shapes(measure):
+    """Return a table with a row for each population and a column for each shape."""
+    return pd.DataFrame(
+        {shape: {name: measure(models[shape][name]) for name in everyone} for shape in shapes}
+    )
+
+
+totals = across_shapes(lambda each: 100_000 * (1 - each.survival(52)))
+humps = across_shapes(lambda each: 100_000 * each.curves(52)["hump_incidence"].iloc[0])
+deviances = across_shapes(lambda each: each.deviance)
+shares = humps / totals
+columns = {"Deaths": totals["Plain"].to_frame("All"), "In the hump": humps, "Deviance": deviances}
 caption = (
-    "Deaths in the year after week 24, per 100,000 alive at its start, with 95% intervals. "
-    "Sex and origin are for 2009, and education for 2014."
+    "Deaths in the year after week 24, per 100,000 alive at its start. "
+    "A true model would have a deviance near 45 to 48."
 )
-plots.show_table(described.iloc[:3].T, caption)
+plots.show_table(pd.concat(columns, axis=1), caption, "{:,.0f}")
+
+described = pd.DataFrame({name: describe(each) for name, each in everyone.items()})
 for name, panel in {
     "sex (the paper's Table 3)": sexes,
     "cohort (Table 4)": cohorts,
     "origin (Table 5)": origins,
     "education": schooling,
 }.items():
-    caption = f"Parameters by {name}, with a₁ and a₂ per 100,000 person-weeks"
-    plots.show_table(described[list(panel)].iloc[3:], caption, folded=True)
+    caption = f"The plain model by {name}, per 100,000 and with intervals"
+    plots.show_table(described[list(panel)], caption, folded=True)
+notes = across_shapes(lambda each: " ".join(each.notes)).stack()
+plots.show_table(notes[notes != ""].to_frame("Notes"), "What the fits warn of", folded=True)
 
-totals = pd.DataFrame({name: each.curves(52).iloc[0] for name, each in everyone.items()})
-total_text = (100_000 * totals.loc["incidence"]).map("{:,.0f}".format)
-hump_text = (100_000 * totals.loc["hump_incidence"]).map("{:.0f}".format)
-share_text = totals.loc["hump_share"].map("{:.0%}".format)
-by_schooling = totals[list(schooling)]
-schooling_gap = (by_schooling.max(axis=1) / by_schooling.min(axis=1)).map("{:.1f}".format)
+total_text = totals["Plain"].map("{:,.0f}".format)
+hump_range = {name: extent(row, ".0f") for name, row in humps.iterrows()}
+least = "No high-school diploma"
+least_hump, least_deviance = (table.loc[least].map("{:.0f}".format) for table in (humps, deviances))
+others = humps.loc[list(schooling)].drop(least)
+other_humps = {shape: extent(others[shape], ".0f") for shape in shapes}
 known = sum(each.table[["at_risk", "deaths"]].to_numpy() for each in schooling.values())
 unknown_members = f"{1 - known[0, 0] / cohorts[2014].table['at_risk'].iloc[0]:.0%}"
 unknown_deaths = f"{1 - known[:, 1].sum() / cohorts[2014].table['deaths'].sum():.0%}"
+members = {cohort: f"{each.table['at_risk'].max() / 1e6:.2f}" for cohort, each in cohorts.items()}
 
 # %% [markdown]
 # Every group has a hump. Among children of Black mothers {eval}`total_text[black]` in 100,000 die,
-# against {eval}`total_text[white]` among children of White mothers. Yet the hump's deaths are much
-# alike: {eval}`hump_text[black]` and {eval}`hump_text[white]`. Its *share* is lower in the first
-# group, {eval}`share_text[black]` against {eval}`share_text[white]`, mainly because there are so
-# many other deaths. The paper suggests that the hump adds to the baseline, rather than multiplying
-# it.
+# against {eval}`total_text[white]` among children of White mothers. Yet under any shape the hump's
+# deaths are much alike: {eval}`hump_range[black]`, and {eval}`hump_range[white]`. Origin here is a
+# social category, recorded on a certificate. Like education, it stands for unequal conditions of
+# life and care. These tables measure the gaps and do not identify their causes.
 #
-# Education puts that idea to a second test. The highest total is {eval}`schooling_gap["incidence"]`
-# times the lowest, and the largest hump is {eval}`schooling_gap["hump_incidence"]` times the
-# smallest. So the hump varies less than the total, but it is not quite the same for all: it is
-# largest where mothers have the least schooling.
+# Now read the rows for education. The plain model gives mothers without a diploma a hump of
+# {eval}`least_hump["Plain"]`, against {eval}`other_humps["Plain"]` for the rest. Bend the baseline,
+# and it is {eval}`least_hump["Bent"]` against {eval}`other_humps["Bent"]`, as their deviance goes
+# from {eval}`least_deviance["Plain"]` to {eval}`least_deviance["Bent"]`. In the original data, **a
+# curve in the baseline had passed for a larger hump**. The Hispanic hump is as loosely held, at
+# {eval}`hump_range[hispanic]`. And no shape fits 1989 or 1999, so their intervals are too narrow.
 #
-# **Mothers of unknown education are left out.** Their children are {eval}`unknown_members` of the
+# ```{admonition} Incomplete records: education, and the cohort of 1999
+# :class: dropdown
+#
+# Mothers of unknown education are left out. Their children are {eval}`unknown_members` of the
 # cohort, but account for {eval}`unknown_deaths` of its deaths, because the original records lack
 # education far more often for a fetal death than for a birth. The four groups' risks are therefore
-# too low, above all before birth, and perhaps not by the same amount. The [data page](data.md)
-# gives the share of fetal deaths left out.
+# too low, above all before birth, and perhaps not by the same amount.
 #
-# Origin here is a social category, recorded on a certificate. Like education, it stands for unequal
-# conditions of life and care. These tables measure the gaps and do not identify their causes.
+# The table for 1999 has {eval}`members[1999]` million members, against {eval}`members[1989]`
+# million in 1989 and {eval}`members[2009]` million in 2009, although the US had about four million
+# births a year throughout. The likely reason is that the original tables take gestation from a
+# different field of the certificate around 1999, and lose the records that lack it. If those
+# children differed from the rest, both comparisons with 1999 are affected.
+# ```
 #
 # ### Level, decline or hump?
 #
 # Which parameters make the gap between two groups? $F(52)$ is not a simple sum, so the effect of
 # changing one depends on the others. [Horiuchi et al. (2008)](references.bib#horiuchi2008) move all
-# of them together, in small steps, from one group's values to the other's. At each step they note
-# what each parameter's move does to the result, and then add up the steps. We collect the five sums
-# into *level* ($a_1$), *decline* ($b$) and *hump* ($a_2$, $c$, $\sigma$). In the code, `everyone`
-# holds each group's fit under its name.
+# of them together from one group's values to the other's, in small steps as we did above, and add
+# up what each one's moves do. We collect the sums into *level* ($a_1$), *decline* (the rest of the
+# baseline) and *hump*.
 
 # %%
 pairs = [("female", "male"), *pairwise(cohorts)]
 pairs += [(white, black), (white, hispanic), (black, hispanic)]
 gaps = {}
-for first, second in pairs:
-    before, after = everyone[first], everyone[second]
-    gaps[first, second] = ic.decompose_hump_difference(before, after, seed=1)
+for (first, second), shape in product(pairs, shapes):
+    before, after = models[shape][first], models[shape][second]
+    gaps[first, second, shape] = ic.decompose_hump_difference(before, after, n=200, seed=1)
 
 
-# %% mystnb={"image": {"alt": "Bars for level, decline and hump in seven comparisons. Level is the largest part of most gaps, and nearly all of the gap between children of Black and White mothers."}} tags=["hide-input"]
-def gap_name(pair):
-    return f"{pair[1]} − {pair[0]}".replace("Non-Hispanic ", "")
+# %% mystnb={"image": {"alt": "Level, decline and hump in seven comparisons, with four marks for the four shapes. The marks agree that level makes the gap between children of Black and White mothers. On the original data they lie far apart for the sexes and for 1989 to 1999."}} tags=["hide-input"]
+def gap_name(first, second):
+    return f"{second} − {first}".replace("Non-Hispanic ", "")
 
 
 part_names = {"level": "Level", "ontogenescence": "Decline", "transition": "Hump"}
-figure, axes = plt.subplots(2, figsize=(6, 5.6), height_ratios=[4, 3])
-for ax, chosen in zip(axes, [pairs[:4], pairs[4:]], strict=True):
-    rows = np.arange(len(chosen))
-    for i, (part, color) in enumerate(zip(part_names, ["C0", "C5", "C1"], strict=True)):
-        size, lower, upper = 1e5 * np.array([gaps[pair].loc[part] for pair in chosen]).T
-        y = rows + 0.26 * (i - 1)
-        ax.barh(y, size, 0.26, color=color, label=part_names[part])
-        ax.hlines(y, lower, upper, color="black", linewidth=1)
-    labels = [
-        f"{gap_name(pair)}\ntotal {1e5 * gaps[pair].at['difference', 'estimate']:+.0f}"
-        for pair in chosen
+marks = dict(zip(shapes, ["C0o", "C1s", "C2^", "C3D"], strict=True))
+figure, axes = plt.subplots(2, 3, figsize=(6, 6), height_ratios=[4, 3], sharey="row")
+for row, chosen in zip(axes, [pairs[:4], pairs[4:]], strict=True):
+    for ax, (part, title) in zip(row, part_names.items(), strict=True):
+        for i, (shape, mark) in enumerate(marks.items()):
+            size, lower, upper = 1e5 * np.array([gaps[*pair, shape].loc[part] for pair in chosen]).T
+            y = np.arange(len(chosen)) + 0.18 * (i - 1.5)
+            ax.hlines(y, lower, upper, color=mark[:2], linewidth=1)
+            ax.plot(size, y, mark, markersize=3.5, label=shape)
+        for stripe in range(0, len(chosen), 2):
+            ax.axhspan(stripe - 0.5, stripe + 0.5, color="grey", alpha=0.1, linewidth=0)
+        ax.axvline(0, color="black", linewidth=0.8)
+        ax.set(title=title, ylim=(len(chosen) - 0.5, -0.5))
+    sums = [
+        signed(1e5 * gaps[*pair, "Plain"].at["difference", "estimate"], "+.0f") for pair in chosen
     ]
-    ax.set_yticks(rows, labels)
-    ax.axvline(0, color="black", linewidth=0.8)
-    ax.invert_yaxis()
-axes[0].legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
-axes[1].set_xlabel("Difference in deaths per 100,000")
+    labels = [f"{gap_name(*pair)}\ntotal {size}" for pair, size in zip(chosen, sums, strict=True)]
+    row[0].set_yticks(range(len(chosen)), labels)
+figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.6)
+figure.supxlabel("Difference in deaths per 100,000")
 plt.show()
 
 # %% [markdown]
 # (fig-hump-gaps)=
-# **Fig. 4.6** What makes each gap in one-year mortality, with 95% intervals. The three parts add
-# up to the total. Note the wider scale for origin.
+# **Fig. 4.7** What makes each gap in one-year mortality, under four shapes, with 95% intervals from
+# 200 draws. The three parts add up to the total. Each panel has its own scale.
 
 # %% tags=["remove-input"]
-gap_text = {
-    pair: {
+shown = {
+    (gap_name(first, second), shape): {
         name: with_interval(gap.loc[part], ".0f", 100_000)
         for part, name in ({"difference": "Total"} | part_names).items()
     }
     | {"Total (%)": with_interval(gap.loc["relative"], ".1f", 100)}
-    for pair, gap in gaps.items()
+    for (first, second, shape), gap in gaps.items()
 }
-shown = pd.DataFrame({gap_name(pair): text for pair, text in gap_text.items()}).T
-relative = shown.pop("Total (%)").to_frame()
-plots.show_table(shown, "The same in numbers (the paper's Tables 6 to 8)", folded=True)
-plots.show_table(relative, "Each total as a percentage of the second group's risk", folded=True)
-sex_gap, origin_gap = gap_text["female", "male"], gap_text[white, black]
+caption = "The same in numbers (the plain rows are the paper's Tables 6 to 8)"
+plots.show_table(pd.DataFrame(shown).T, caption, folded=True)
+origin_gap, sex_gap, nineties, noughties = (
+    {
+        part: extent([1e5 * gaps[*pair, shape].at[part, "estimate"] for shape in shapes], ".0f")
+        for part in part_names
+    }
+    | {"total": f"{totals.at[pair[1], 'Plain'] - totals.at[pair[0], 'Plain']:.0f}"}
+    for pair in [(white, black), ("female", "male"), (1989, 1999), (1999, 2009)]
+)
 
 # %% [markdown]
-# Boys have {eval}`sex_gap["Total"]` more deaths per 100,000 than girls, and the hump's part is only
-# {eval}`sex_gap["Hump"]`. Of the gap of {eval}`origin_gap["Total"]` between children of Black and
-# White mothers, level gives {eval}`origin_gap["Level"]`: the inequality is already there at week
-# 24. (A part can exceed the whole when another pulls the other way.) The gains of the 1990s came
-# from both a lower level and a faster decline; those of the 2000s from level and hump.
+# Trust a part where its four marks agree. Of the gap of {eval}`origin_gap["total"]` between
+# children of Black and White mothers, level gives {eval}`origin_gap["level"]`: the inequality is
+# already there at week 24. (A part can exceed the whole when another pulls the other way.) Boys
+# have {eval}`sex_gap["total"]` more deaths than girls, and the hump's part is only
+# {eval}`sex_gap["transition"]`.
 #
-# ### Twenty-five years of change
+# In the original data, other readings fail. Level's part of the gap between the sexes is anything
+# from {eval}`sex_gap["level"]`, since a baseline that bends early ties its level to the first few
+# weeks. The hump's part of the change from 1989 to 1999 runs from {eval}`nineties["transition"]`,
+# with intervals that exclude zero on opposite sides. Its part in the next decade,
+# {eval}`noughties["transition"]`, is firm.
 #
-# Deaths fell from {eval}`total_text[1989]` per 100,000 in the cohort of 1989 to
-# {eval}`total_text[2014]` in that of 2014. [Fig. 4.7](#fig-hump-trend) follows each parameter.
+# ### Does the hump's share rise as mortality falls?
+#
+# The paper suggests that the hump *adds* to the baseline, rather than multiplying it. If so, it
+# predicts, the hump's share will rise as other deaths grow rarer. A hump of fixed size would follow
+# the dashed curves of [Fig. 4.8](#fig-hump-trend). One that shrank in step with all deaths would
+# follow the dotted lines.
 
-# %% mystnb={"image": {"alt": "Six small panels show the level, the rate of decline, and the hump's height, peak week, spread and share from 1989 to 2014. The level falls throughout, the height falls until 2009, and the peak moves earlier."}} tags=["hide-input"]
-trend = {}
-for cohort, each in cohorts.items():
-    values = each.intervals(seed=1)
-    share = each.curve_intervals(52, seed=1).loc["hump_share"].iloc[0]
-    trend[cohort] = {
-        ("Level", "Per 100,000 a week"): 100_000 * values.loc["a1"],
-        ("Decline", "% a week"): -100 * np.expm1(-values.loc["b"]),
-        ("Hump's share", "% of deaths"): 100 * share,
-        ("Hump's height", "Per 100,000 a week"): 100_000 * values.loc["a2"],
-        ("Hump's peak", "Week of gestation"): 24 + values.loc["c"],
-        ("Hump's spread", "Weeks"): values.loc["sigma"],
-    }
-figure, axes = plt.subplots(2, 3, figsize=(6, 4.2), sharex=True)
-for ax, (title, unit) in zip(axes.flat, trend[2009], strict=True):
-    for cohort, values in trend.items():
-        estimate, lower, upper = values[title, unit]
-        ax.vlines(cohort, lower, upper, color="C0")
-        ax.plot(cohort, estimate, "C0o", ms=5, mfc="white" if cohort == 1999 else "C0")
-    ax.set(title=title, ylabel=unit, xlim=(1985, 2018), xticks=[1990, 2010])
-figure.supxlabel("Year of conception")
+# %% mystnb={"image": {"alt": "The hump's share against all deaths, in three panels. By origin and education the share is much higher where mortality is low, near the curve for a fixed hump. Across cohorts it rises only a little, and not at every step."}} tags=["hide-input"]
+figure, axes = plt.subplots(1, 3, figsize=(6, 3.4), sharey=True)
+compared = {"A. Origin": origins, "B. Education": schooling, "C. Cohort": cohorts}
+for ax, (title, panel) in zip(axes, compared.items(), strict=True):
+    total, share = totals.loc[list(panel), "Plain"], 100 * shares.loc[list(panel)]
+    start = share.loc[total.idxmax()].mean()
+    grid = np.linspace(0.9 * total.min(), total.max())
+    ax.plot(grid, start * total.max() / grid, "k--", linewidth=1)
+    ax.plot(grid, np.full_like(grid, start), "k:", linewidth=1)
+    for shape, mark in marks.items():
+        ax.plot(total, share[shape], mark, markersize=4, alpha=0.8, label=shape)
+    ax.set(title=title, ylim=(0, 42))
+for cohort, y in zip(cohorts, [12, 12, 12, 8.5], strict=True):
+    axes[2].text(totals.at[cohort, "Plain"], y, cohort, ha="center", size=9)
+axes[2].margins(x=0.15)
+axes[0].set_ylabel("Hump's share (%)")
+figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.4)
+figure.supxlabel("All deaths per 100,000")
 plt.show()
 
 # %% [markdown]
 # (fig-hump-trend)=
-# **Fig. 4.7** Four conception cohorts, with 95% intervals. The open circle marks 1999, whose
-# original table is incomplete. The vertical axes do not start at zero.
+# **Fig. 4.8** The hump's share against total mortality. Both guides start from the population with
+# the most deaths, at the mean of its four shares.
 
 # %% tags=["remove-input"]
-members = {cohort: f"{each.table['at_risk'].max() / 1e6:.2f}" for cohort, each in cohorts.items()}
+share_in = {cohort: extent(shares.loc[cohort], ".0%") for cohort in cohorts}
+predicted = extent(humps.loc[1989] / totals.loc[2014], ".0%")
 peaks = {cohort: f"{24 + each.params['c']:.1f}" for cohort, each in cohorts.items()}
 
 # %% [markdown]
-# The level fell at every step, but the hump did not. The hump's deaths went from
-# {eval}`hump_text[1989]` per 100,000 in 1989 to {eval}`hump_text[2009]` in 2009, and then up to
-# {eval}`hump_text[2014]`, which is {eval}`share_text[2014]` of all deaths in the cohort of 2014.
-# The peak moved from week {eval}`peaks[1989]` to {eval}`peaks[2014]`. Earlier deliveries could do
-# that, but so could a change in how pregnancies are dated. Dating by the last menstrual period
-# relies on memory, and dating by ultrasound makes a small fetus seem younger. A fetal death is also
-# dated by its delivery, which comes later.
+# Between groups, the idea does well. Over time it is half right, in the original data. As deaths
+# fell from {eval}`total_text[1989]` per 100,000 in 1989 to {eval}`total_text[2014]` in 2014, a
+# fixed hump would have gone from a share of {eval}`share_in[1989]` to one of {eval}`predicted`. It
+# reached {eval}`share_in[2014]`, and fell on the way, from the incomplete cohort of 1999 to 2009.
+# The hump itself shrank. **A pattern across groups is not a forecast.**
 #
-# **Treat 1999 with care.** Its table has {eval}`members[1999]` million members, against
-# {eval}`members[1989]` million in 1989 and {eval}`members[2009]` million in 2009, although the US
-# had about four million births a year throughout. The likely reason is that the original tables
-# take gestation from a different field of the certificate around 1999, and lose the records that
-# lack it. If those children differed from the rest, both comparisons with 1999 are affected.
-#
-# ## Does the shape matter?
-#
-# The hump is whatever stands above the baseline, so its size could depend on the shapes we assumed.
-# We try two freer ones on the cohort of 2014. A *skewed* hump has a different spread on each side
-# of its peak. A *bent* baseline changes its rate of decline at an age that the fit chooses.
-
-# %%
-shapes = {
-    "Plain": {},
-    "Bent baseline": {"baseline": "bent"},
-    "Skewed hump": {"hump": "skewed"},
-    "Both": {"baseline": "bent", "hump": "skewed"},
-}
-cohort_2014 = tables.query("cohort == 2014 and variable == 'all'")
-rivals = {}
-for name, shape in shapes.items():
-    rivals[name] = ic.fit_birth_hump(cohort_2014, **shape)
-
-# %% mystnb={"image": {"alt": "Weekly residuals of the plain and the skewed model. On the original data the plain model's swing outside the band around term, and the skewed model's mostly stay inside."}} tags=["hide-input"]
-figure, axes = plt.subplots(1, 2, figsize=(6, 2.8), sharey=True)
-for ax, name in zip(axes, ["Plain", "Skewed hump"], strict=True):
-    residuals = rivals[name].residuals
-    ax.axhspan(-2, 2, color="C5", alpha=0.25, linewidth=0)
-    ax.bar(residuals.index + 24.5, residuals, color="C0", linewidth=0)
-    ax.set(title=name, xlabel="Week of gestation", xticks=range(24, 77, 12))
-axes[0].set_ylabel("Residual")
-plt.show()
-
-# %% [markdown]
-# (fig-hump-residuals)=
-# **Fig. 4.8** Residuals of two models for 2014: observed minus fitted deaths, in standard
-# deviations. If a model is right, about 19 in 20 lie inside the band.
-
-# %% tags=["remove-input"]
-least_aic = min(each.aic for each in rivals.values())
-compared = pd.DataFrame(
-    {
-        name: {
-            "Deviance": each.deviance,
-            "Degrees of freedom": len(each.table) - len(each.params),
-            "AIC above best": each.aic - least_aic,
-            "Hump's share (%)": with_interval(
-                each.curve_intervals(52, n=300, seed=1).loc["hump_share"].iloc[0], ".1f", 100
-            ),
-        }
-        for name, each in rivals.items()
-    }
-).T
-caption = "Four models for 2014, with intervals from 300 draws."
-plots.show_table(compared, caption, "{:.0f}")
-deviance = compared["Deviance"].map("{:.0f}".format)
-freedom = f"{compared.at['Plain', 'Degrees of freedom']}"
-shares = [each.curves(52)["hump_share"].iloc[0] for each in rivals.values()]
-share_range = f"{min(shares):.1%} to {max(shares):.1%}"
-skewed = rivals["Skewed hump"].params
-sides = [f"{skewed['sigma'] * (1 + side * skewed['skew']):.1f}" for side in (-1, 1)]
-if compared.at["Skewed hump", "AIC above best"] < compared.at["Plain", "AIC above best"] - 10:
-    shape_verdict = "The skewed hump fits much better."
-else:
-    shape_verdict = "On these data the skewed hump gains little."
-
-# %% [markdown]
-# A model that leaves only chance unexplained has a deviance near its *degrees of freedom*, the
-# number of weeks less the number of parameters. The plain model has a deviance of
-# {eval}`deviance["Plain"]` on {eval}`freedom` degrees of freedom. Bending the baseline makes the
-# deviance {eval}`deviance["Bent baseline"]`, and skewing the hump makes it
-# {eval}`deviance["Skewed hump"]`. {eval}`shape_verdict` Its spread is {eval}`sides[0]` weeks before
-# the peak and {eval}`sides[1]` after. ([AIC](glossary.md#terms) charges two points of deviance for
-# each parameter, and lower is better.)
-#
-# Across the four models the hump's share runs from {eval}`share_range`, so its rough size is
-# secure. But on the original data the plain model misses by more than chance. **Our intervals
-# reflect chance alone**, and leave out any error in the model's shape or in the records.
+# The plain model's peak also moved, from week {eval}`peaks[1989]` to {eval}`peaks[2014]`. Earlier
+# deliveries could do that, but so could a change in how pregnancies are dated.
 #
 # ## Which causes make the hump?
 #
 # The deaths of 2014 are also tabulated by cause. We fit each cause by itself, treating children who
-# die of anything else as censored. Few causes fall along one straight line, so the baseline may
-# bend, or even rise. The hump must peak between weeks 35 and 42, with a spread of one to four
-# weeks.
+# die of anything else as censored. The hump must peak between weeks 35 and 42, with a spread of one
+# to four weeks. A bell can always be fitted, so we count it only if it improves the fit by more
+# than chance, and the risk falls after it.
+#
+# ```{admonition} The rule in full
+# :class: dropdown
+#
+# A cause has a hump if
+#
+# 1. the hump lowers the deviance by more than chance would, with a p-value below 0.05 divided by
+#    the nine causes tested;
+# 2. its peak lies inside the allowed weeks, and not at their edge; and
+# 3. the fitted hazard is lower four weeks after the peak than at it.
+#
+# We chose the second and third conditions after looking at the original data. There, sudden infant
+# death and accidents can pass the first test. Both can only begin at birth, and the bell helps the
+# model to follow their sharp onset. But their risk stays high for months, which is not what we mean
+# by a hump. Read the verdicts as a description, to be tested on another cohort.
+# ```
 
 # %%
-causes = ic.fit_cause_humps(by_cause)
-verdicts = causes.summary()
+straight = {"baseline": "gompertz"}
+cause_fits = {shape: ic.fit_cause_humps(by_cause, **straight | shapes[shape]) for shape in shapes}
+causes = cause_fits["Bent"]
 
-# %% mystnb={"image": {"alt": "Nine panels. Several causes rise above their baseline around term. Sudden infant death and accidents rise after birth and stay high for months, with no hump."}} tags=["hide-input"]
-ages = np.linspace(0, 53, 213)
+# %% mystnb={"image": {"alt": "Nine panels, from week 28 to 48. Placental causes, malformations, unspecified stillbirth and other causes rise to a peak near term. On the original data, maternal complications stay level and then fall. Sudden infant death and accidents rise and stay high."}} tags=["hide-input"]
+ages = np.linspace(4, 24, 161)
 figure, axes = plt.subplots(3, 3, figsize=(6, 6), sharex=True)
 for ax, (cause, each) in zip(axes.flat, causes.items(), strict=False):
-    rows, curves = each.table, 100_000 * each.curves(ages)
+    rows, curves = each.table.query("4 <= age < 24"), 100_000 * each.curves(ages)
     rate = 100_000 * rows["deaths"] / rows["exposure"]
-    ax.scatter(rows["age"] + 24.5, rate, s=7, fc="none", ec="grey", linewidths=0.6)
-    ax.fill_between(24 + ages, curves["baseline"], curves["hazard"], color="C1", lw=0)
+    ax.fill_between(24 + ages, curves["baseline"], curves["hazard"], color="C1", alpha=0.6, lw=0)
     ax.plot(24 + ages, curves["hazard"], color="black", linewidth=1)
+    ax.scatter(rows["age"] + 24.5, rate, s=12, fc="white", ec="0.3", linewidths=0.7, zorder=3)
     ax.set_title(fill(cause, 18), size=9.5)
-    ax.set(xticks=[24, 40, 56, 72], ylim=(0, None))
+    ax.set(xticks=range(28, 49, 5), ylim=(0, None))
 figure.supxlabel("Week of gestation")
 figure.supylabel("Deaths per 100,000 person-weeks")
 plt.show()
 
 # %% [markdown]
 # (fig-cause-fits)=
-# **Fig. 4.9** Nine causes of death in the cohort of 2014, each on its own scale. Circles are
-# weekly rates, black lines the fits, and orange areas the humps.
-
-# %% [markdown]
-# A bell can always be fitted, so we need a rule for when to believe in one. A cause has a hump if
-#
-# 1. the hump lowers the deviance by more than chance would, with a p-value below 0.05 divided by
-#    the nine causes tested;
-# 2. its peak lies inside the allowed weeks, and not at their edge; and
-# 3. the fitted hazard is lower four weeks after the peak than at it.
+# **Fig. 4.9** Nine causes of death around term in 2014, each on its own scale. Circles are weekly
+# rates, black lines the fits with a bent baseline, and orange areas the humps.
 
 # %% tags=["remove-input"]
-ranked = verdicts.sort_values("hump_deaths", ascending=False)
-shown = pd.DataFrame(
-    {
-        "Deaths": ranked["deaths"],
-        "In hump": ranked["hump_deaths"],
-        "p-value": [f"{v:.4f}" if v >= 1e-4 else "< 0.0001" for v in ranked["p_value"]],
-        "Verdict": ranked["verdict"],
+verdicts = pd.concat({shape: each.summary() for shape, each in cause_fits.items()}, axis=1)
+sizes = verdicts.xs("hump_deaths", axis=1, level=1).sort_values("Bent", ascending=False)
+misfit = pd.DataFrame({shape: each.deviance for shape, each in cause_fits.items()})
+columns = {"In the hump": sizes, "Deviance": misfit.loc[sizes.index]}
+caption = "Deaths in each cause's hump, or 0 where it has none."
+plots.show_table(pd.concat(columns, axis=1), caption, "{:,.0f}")
+judged = {
+    (cause, shape): {
+        "Deaths": verdicts.at[cause, (shape, "deaths")],
+        "p-value": f"{p:.4f}"
+        if (p := verdicts.at[cause, (shape, "p_value")]) >= 1e-4
+        else "< 0.0001",
+        "Verdict": verdicts.at[cause, (shape, "verdict")],
+        "Notes": " ".join(cause_fits[shape][cause].notes),
     }
-)
-plots.show_table(shown, "Deaths by cause, and how many belong to a hump.", "{:,.0f}")
-humped = ranked.query("verdict == 'hump'")
-leaders = [
-    f"{cause.lower()} ({size / humped['hump_deaths'].sum():.0%})"
-    for cause, size in humped["hump_deaths"].items()
-]
-cause_sum = f"{verdicts['of_all_cause_hump'].sum():.0%}"
+    for cause, shape in product(sizes.index, shapes)
+}
+plots.show_table(pd.DataFrame(judged).T, "Each fit's test and warnings", "{:,.0f}", folded=True)
+cause_sum = verdicts.xs("of_all_cause_hump", axis=1, level=1).sum().map("{:.0%}".format)
+maternal = causes["Maternal complications"].table.query("6 <= age <= 13")["deaths"]
+shoulder = extent(maternal, ".0f")
 at_52, at_53 = (f"{100_000 * (1 - cohorts[1989].survival(x)):,.0f}" for x in (52, 53))
 
 # %% [markdown]
-# **We chose the second and third conditions after looking at the original data.** There, sudden
-# infant death and accidents pass the first test. Both can only begin at birth, and the bell helps
-# the model to follow their sharp onset. But their risk stays high for months, which is not what we
-# mean by a hump. On the same data, infections only just fail the first test.
-# Read the verdicts as a description, to be tested on another cohort.
+# In the original data, three causes lead under every shape: malformations, unspecified stillbirth,
+# and complications of the placenta, cord and labour. Their order changes with the shape, so we do
+# not rank them. The last two mostly kill before birth, and must vanish when no fetuses are left. A
+# straight baseline cannot follow that, as its deviances show.
+#
+# Maternal complications pass our rule, but look at their circles. Deaths stay at {eval}`shoulder` a
+# week through weeks 30 to 37, and then fall. This is a *shoulder*, which becomes a hump only
+# against a baseline that is assumed to keep falling beneath it.
 
-# %% mystnb={"image": {"alt": "Coloured bells are stacked between weeks 30 and 46. Together they have much the shape of the dashed all-cause hump."}} tags=["hide-input"]
-ages = np.linspace(4, 26, 177)
-layers = 100_000 * causes.humps(ages).loc[humped.index]
+# %% mystnb={"image": {"alt": "Coloured bells are stacked between weeks 28 and 48, in two panels. In both, the stack is wider and holds more deaths than the dashed all-cause hump."}} tags=["hide-input"]
+humped = sizes.index[sizes[["Bent", "Both"]].any(axis=1)]
 colors = [*(f"C{i}" for i in range(6)), "0.4", "0.7", "0.85"]
-_, ax = plt.subplots()
-ax.stackplot(24 + ages, layers, labels=layers.index, colors=colors, linewidth=0.4)
 whole = 100_000 * causes.all_causes.curves(ages)["hump"]
-ax.plot(24 + ages, whole, "k--", label="All causes")
-ax.legend(reverse=True, loc="upper right", handlelength=1.4, borderaxespad=0)
-ax.set(xlabel="Week of gestation", ylabel="Deaths per 100,000 person-weeks")
-ax.set(xlim=(28, 56), xticks=range(28, 57, 4))
+figure, axes = plt.subplots(1, 2, figsize=(6, 4), sharey=True)
+for ax, shape, title in zip(axes, ["Bent", "Both"], ["Symmetric", "Skewed"], strict=True):
+    layers = 100_000 * cause_fits[shape].humps(ages).loc[humped]
+    ax.stackplot(24 + ages, layers, labels=humped, colors=colors, linewidth=0.4)
+    ax.plot(24 + ages, whole, "k--", label="All causes, plain model")
+    ax.set(title=f"{title} humps", xlabel="Week of gestation", xticks=range(28, 49, 5))
+axes[0].set_ylabel("Deaths per 100,000\nperson-weeks")
+figure.legend(*ax.get_legend_handles_labels(), ncols=2, loc="outside lower center")
 plt.show()
 
 # %% [markdown]
 # (fig-cause-humps)=
-# **Fig. 4.10** The causes' humps, stacked, beside the hump fitted to all causes together (dashed).
+# **Fig. 4.10** The causes' humps above bent baselines, stacked, beside the all-cause hump.
 
 # %% [markdown]
-# The largest layers of the stack are {eval}`leaders[0]`; {eval}`leaders[1]`; and
-# {eval}`leaders[2]`. The layers add up to {eval}`cause_sum` of the all-cause hump. They need not
-# make 100%, because each is measured from its own baseline. A cause that starts at birth, for one,
-# fills in the all-cause baseline just as others fall away. So **a cause's hump depends on the
-# baseline chosen for it**; the last exercise shows how much.
+# The two stacks hold {eval}`cause_sum["Bent"]` and {eval}`cause_sum["Both"]` of the all-cause hump.
+# They need not make 100%, because each layer is measured from its own baseline. A cause that starts
+# at birth, for one, fills in the all-cause baseline just as others fall away.
 #
 # ## What we found
 #
+# The conclusions are those of the original data.
+#
 # - On one clock for fetus and infant, risk falls by about {eval}`weekly_fall` a week, apart from a
 #   hump around term.
-# - No single state has that hump. It appears as the cohort moves through birth.
-# - The hump accounts for {eval}`share_text[2009]` of deaths in the year after week 24, in the
-#   cohort of 2009. In that of 2014, a skewed hump fits better, but has much the same share.
-# - The widest gap between origins lies in the level of the baseline, and not in the hump.
-# - Several causes share in the hump. Its division among them is less certain than its total.
+# - No single state's rate has that hump. It appears as the cohort moves through birth. Long steps
+#   exaggerate the opposing parts of its rise several times over.
+# - Under four shapes, the hump holds {eval}`share_range` of the deaths in the year after week 24,
+#   in the cohort of 2009.
+# - The gap between children of Black and White mothers lies in the baseline's level, under every
+#   shape. Whether the hump differs by education, or shrank in the 1990s, depends on the shape.
+# - The hump's share tends to be larger in groups with lower mortality. From 1989 to 2014 it rose by
+#   less than a hump of fixed size implies.
+# - Malformations, unspecified stillbirth and placental causes have the largest humps, in an order
+#   that depends on the shape.
 #
 # ### Where we differ from the paper
 #
-# On the original data the paper's estimates reproduce, and its conclusions stand. The [replication
-# record](replication.py) lists the numbers one by one.
+# On the original data the paper's estimates reproduce; the [replication record](replication.py)
+# lists them. Its reading of the gap by origin stands. The part that it gives to level, between the
+# sexes and in the 1990s, holds only for a straight baseline.
+#
+# ```{admonition} Smaller differences
+# :class: dropdown
 #
 # - **F(52).** The printed values match $F(53)$, the end of the table. For 1989 the paper has
 #   1,207 per 100,000; this page finds {eval}`at_52` after 52 weeks and {eval}`at_53` after 53.
 #   ([Stand-in](glossary.md#terms "stand-in") data will not match it.)
 # - **Table 2** agrees only roughly. Events are placed at random within their weeks, and the
-#   archived tables appear to come from another draw than the paper's. Its neonatal share of "23.2"
-#   in week 39 should read 0.232.
+#   archived tables appear to come from another draw than the paper's.
 # - **Intervals.** Ours are by bootstrap. Schöley's code draws parameters from a normal
 #   approximation.
-# - **Formulas.** Appendix A once writes the combined rate without its weights. For the hump's
-#   integral we follow the paper, as the version in the later slides has a misprint.
 # - **Causes.** Schöley and Kniffka's model has a skewed hump and a baseline in two segments. Our
 #   rule and shapes are our own, so [Fig. 4.10](#fig-cause-humps) is a counterpart of their figure
 #   and not a copy.
+# ```
 #
 # ## Exercises
 #
@@ -836,34 +951,37 @@ plt.show()
 # :label: hump-education
 # :enumerator: 4.2
 #
-# The dictionary `schooling` holds the fits by the mother's education. Decompose the gap between the
-# groups with the lowest and highest $F(52)$. Is it all a matter of level, as it nearly is for
-# origin?
+# `schooling` names the groups by education, and `models[shape][name]` is a group's fit. Decompose
+# the gap between the groups with the lowest and highest $F(52)$, under each shape. Which statements
+# about level, decline and hump survive all four?
 # ```
 #
 # ````{solution} hump-education
 # :class: dropdown
 #
 # ```python
-# order = sorted(schooling, key=lambda name: schooling[name].survival(52))
-# worst, best = schooling[order[0]], schooling[order[-1]]
-# gap = ic.decompose_hump_difference(best, worst, seed=1)
-# print(order[0], "minus", order[-1])
-# print((100_000 * gap.drop("relative")).round())
+# worst, *_, best = sorted(schooling, key=lambda name: schooling[name].survival(52))
+# parts = {}
+# for shape, group in models.items():
+#     gap = ic.decompose_hump_difference(group[best], group[worst], n=50, seed=1)
+#     parts[shape] = 100_000 * gap["estimate"].drop("relative")
+# print(worst, "minus", best)
+# print(pd.DataFrame(parts).round())
 # ```
 #
-# No. Level is the largest part, but a slower decline (`ontogenescence`) and a larger hump add to
-# it. In panel D of [Fig. 4.5](#fig-hump-groups) the lines spread apart with age: in relative terms,
-# the groups differ more in later infancy than in pregnancy. The fetal deaths of unknown education,
-# which are left out, could account for some of that.
+# In the original data, a higher level and a slower decline (`ontogenescence`) both add to the gap
+# under every shape, and together make most of it. Nothing more survives. With a straight baseline,
+# level is the largest part and the hump (`transition`) adds to it. With a bent one, decline is the
+# largest and the hump's part is slightly negative. The fetal deaths of unknown education, which are
+# left out, could account for some of the difference in decline.
 # ````
 #
 # ```{exercise} Whose hump is it?
 # :label: hump-open
 # :enumerator: 4.3
 #
-# Refit the causes with `baseline="gompertz"`, a straight line for each. Which verdicts and sizes
-# change? What would you need to know to say how many deaths birth itself *causes*?
+# Refit the causes so that a hump must peak at term, with `bounds={"c": (13, 18)}`. Which verdicts
+# and sizes change? What would you need to know to say how many deaths birth itself *causes*?
 # ```
 #
 # ````{solution} hump-open
@@ -872,14 +990,14 @@ plt.show()
 # There is no settled answer.
 #
 # ```python
-# straight = ic.fit_cause_humps(by_cause, baseline="gompertz").summary()
-# both = pd.concat({"bent": verdicts, "straight": straight}, axis=1)
+# at_term = ic.fit_cause_humps(by_cause, bounds={"c": (13, 18)})
+# both = pd.concat({"from week 35": causes.summary(), "from week 37": at_term.summary()}, axis=1)
 # print(both.xs("verdict", axis=1, level=1))
 # print(both.xs("hump_deaths", axis=1, level=1).round())
 # ```
 #
-# Where a cause's rates are far from a straight line, the bell makes up for the baseline's faults,
-# and its size moves. No choice of curve settles the causal question. A child with a severe
+# In the original data, maternal complications lose their hump, because the bell that made their
+# shoulder peaked before term. No choice of curve settles the causal question. A child with a severe
 # malformation may live only while in the womb, so birth sets the time of that death without being
 # its cause. A death in the womb often brings on the delivery, and not the reverse. One would need
 # each fetus's condition before birth, and both clocks at once: gestational age and time since
