@@ -30,7 +30,8 @@ record = record.iloc[np.lexsort([table_number, record["paper"].factorize()[0]])]
 GRADES = ["reproduced", "consistent", "differs"]
 n_numbers = f"{len(record):,}"
 n_reproduced, n_consistent, n_differs = (f"{(record['grade'] == g).sum():,}" for g in GRADES)
-n_with_setting = f"{((record['grade'] == 'reproduced') & (record['setting'] != '')).sum():,}"
+needy = record[record["setting"] != ""]
+n_with_setting, n_awaiting = (f"{(needy['grade'] == g).sum():,}" for g in GRADES[:2])
 
 
 def say(tag, text):
@@ -81,7 +82,7 @@ def as_printed(value, printed):
 # - **Differs** ({eval}`n_differs`). Ours lies outside that range.
 #
 # Of the reproduced numbers, {eval}`n_with_setting` come out only with a setting that the paper does
-# not state.
+# not state. So would {eval}`n_awaiting` of the consistent ones, for which we keep to the text.
 #
 # **This page reads a saved record**, and fits nothing when the book is built. So it shows the
 # results from the original data even when the chapters were built from simulated
@@ -95,7 +96,7 @@ plots.show_table(by_paper, "The grades, by paper", "{:,.0f}")
 
 # %% tags=["remove-input"] mystnb={"image": {"alt": "One row of marks for each table of each paper, showing how far each recomputed number lies from the printed one. Blue circles are reproduced, green diamonds are only consistent, and orange marks outside a shaded band differ. Hollow marks need an unstated setting."}}
 EDGE = 2
-MARKS = {"reproduced": ("o", "C0"), "consistent": ("D", "C2"), "differs": ("x", "C1")}
+MARKS = {"reproduced": ("o", "C0"), "consistent": ("D", "C2"), "differs": (">", "C1")}
 heights = record.groupby("paper", sort=False)["section"].nunique() + 0.6
 figure, axes = plt.subplots(
     len(papers),
@@ -156,7 +157,6 @@ plt.show()
 # numbers were probably made, and are a weaker check than the others.
 
 # %% tags=["remove-input"]
-needy = record[record["setting"] != ""]
 settings = needy.groupby(["paper", "setting"], sort=False).agg(
     Where=("section", lambda sections: ", ".join(sections.unique())), Numbers=("id", "size")
 )
@@ -182,19 +182,20 @@ for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], 
 # ## Every number
 #
 # For each paper, here are the choices behind our numbers and then the comparison in full. Click a
-# table's title to open it. A dagger (†) marks a number that needs an unstated setting.
+# title to open it. A dagger (†) marks a number that needs an unstated setting.
 
 # %% tags=["remove-input"]
 for name, rows in record.groupby("paper", sort=False):
     say("h3", papers.loc[name, "title"])
     say("p", papers.loc[name, "reference"])
-    say("p", papers.loc[name, "method"])
     noted = rows[rows["agrees"] & (rows["note"] != "")].groupby("note", sort=False)["section"]
     items = [
         f"<li><b>{escape(', '.join(sections.unique()))}.</b> {escape(note)}</li>"
         for note, sections in noted
     ]
-    display(Markdown(f"<ul>{''.join(items)}</ul>"))
+    label = '<summary style="cursor:pointer;list-style:revert">Our choices, and notes</summary>'
+    method = f"<p>{escape(papers.loc[name, 'method'])}</p>"
+    display(Markdown(f"<details>{label}{method}<ul>{''.join(items)}</ul></details>"))
     for section, part in rows.groupby("section", sort=False):
         if part["quantity"].nunique() == 1:
             section, table = f"{section}. {part['quantity'].iloc[0]}", for_reading(part, ["Group"])

@@ -43,7 +43,7 @@ def test_the_classical_shares_are_those_of_a_hand_calculation(record):
     ratio = record.loc["logcube/text/neonatal_to_postneonatal_pct"]
     assert share["computed"] == pytest.approx(100 * early / 365, rel=1e-5)
     assert ratio["computed"] == pytest.approx(100 * early / (365 - early), rel=1e-5)
-    assert f"is {early / 365:.3%}," in share["note"]
+    assert f"is {early / 365:.4%}," in share["note"]
 
 
 def test_both_numbers_are_those_of_a_hand_calculation(record):

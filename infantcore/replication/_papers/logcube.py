@@ -77,7 +77,7 @@ PAPER = Paper(
     },
     notes={
         "text/neonatal_share_pct": (
-            "The classical model's share is 18.565%, which rounds to one more in the last digit "
+            "The classical model's share is 18.5655%, which rounds to one more in the last digit "
             "than the printed 18.56%."
         ),
     },
