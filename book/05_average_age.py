@@ -147,8 +147,9 @@ for rule in RULES:
 # it for $m_0$. Their reasoning goes back to [Bourgeois-Pichat
 # (1951)](references.bib#bourgeois1951): as conditions improve, the later deaths from infection and
 # poor nutrition go first, and those rooted in pregnancy and birth remain. [Andreev and Kingkade
-# (2015)](references.bib#andreev2015) bent the line upward at low mortality, to follow the data. The
-# last rule is the one that this chapter builds.
+# (2015)](references.bib#andreev2015) bent the line upward at low mortality, to follow the data.
+# They put the turn down to medicine, which now prevents many of the very early deaths from
+# prematurity and congenital conditions. The last rule is the one that this chapter builds.
 #
 # ## Deaths after preterm birth come earlier
 #
@@ -255,12 +256,15 @@ later = mean_age.loc[BLACK] > mean_age.loc[WHITE]
 later_in = "all four" if later.all() else f"{later.sum()} of the four"
 overall_gap = overall[BLACK] - overall[WHITE]
 gap_text = f"{abs(overall_gap):.1f} days {'earlier' if overall_gap < 0 else 'later'}"
+gap_errors = np.sqrt((groups.sem().unstack() ** 2).sum())
+term_gap = mean_age.loc[BLACK, "Full term"] - mean_age.loc[WHITE, "Full term"]
+term_verdict = "within" if abs(term_gap) < 1.96 * gap_errors["Full term"] else "beyond"
 
 # %% [markdown]
 # Among the children who die, those of Black mothers die later on average in {eval}`later_in`
-# gestation groups. Taken together, they die {eval}`gap_text`. A comparison that reverses when
-# groups are pooled is called [Simpson's paradox](glossary.md#terms). [Fig. 5.3](#fig-a0-simpson)
-# shows how it can happen.
+# gestation groups (the gap at full term is {eval}`term_verdict` the reach of chance). Taken
+# together, they die {eval}`gap_text`. A comparison that reverses when groups are pooled is called
+# [Simpson's paradox](glossary.md#terms). [Fig. 5.3](#fig-a0-simpson) shows how it can happen.
 
 # %% mystnb={"image": {"alt": "Two beams, for children of Black and of White mothers, each carry four circles. The upper beam's circles lie further right, but its leftmost circle, for extremely preterm births, is much heavier, which pulls its balance point to the left."}} tags=["hide-input"]
 _, ax = plt.subplots(figsize=(6, 4))
@@ -304,11 +308,23 @@ parts = ic.kitagawa(*white, *black).sum()
 labels = ["Ages within gestation groups", "Mix of gestation groups", "Whole gap"]
 shown = parts[["rate", "composition", "total"]].set_axis(labels).to_frame("Days")
 plots.show_table(shown, "The gap in mean age at death, Black minus White.", "{:+.1f}")
+pooled = by_year.query("2008 <= year <= 2012").groupby(["race", "gestation"], observed=True)
+risk_by_age = pooled[["first_week", "postneonatal"]].sum().div(pooled["births"].sum(), axis=0)
+timing = risk_by_age.loc[BLACK] / risk_by_age.loc[WHITE]
+week_ratios, later_ratios = (
+    f"{ratios.min():.2f} to {ratios.max():.2f}" for _, ratios in timing.drop("Full term").items()
+)
 
 # %% [markdown]
 # The two parts have opposite signs, and each is larger than the gap they leave. So two populations
 # can have much the same $a_0$ and very different mortality. An early average age at death need not
 # be a sign of good conditions.
+#
+# **Why do preterm children of Black mothers die later?** The paper leaves this open, but its counts
+# show where to look. In the three preterm groups in 2008-2012, their deaths per birth are
+# {eval}`week_ratios` times those of White mothers' children in the first week, and
+# {eval}`later_ratios` times after the first four weeks. So a later mean is not simply longer
+# survival: more children die in the later months. The counts cannot say why.
 #
 # ## The competing effects
 #
@@ -371,7 +387,13 @@ right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 plt.show()
 flat_low, flat_high = f"{uniform[0]:.1f}", f"{uniform[-1]:.1f}"
 no_preterm, tenth_preterm = (f"{ic.competing_effects(*laws, s):.0f}" for s in (0, 0.1))
-tripled = f"{growing[-1]:.0f}"
+doubled, tripled, ceiling = (f"{ic.competing_effects(*laws, 0, r):.0f}" for r in (2, 3, 100))
+first_week_halved = np.where(np.array(BREAKS[:-1]) < 7, 0.5, 1)
+treated = [
+    ic.Law("piecewise-constant", breaks=BREAKS, rates=first_week_halved * law.hazard(BREAKS[:-1]))
+    for law in laws
+]
+with_medicine = f"{ic.competing_effects(*treated, 0.1):.0f}"
 term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 
 # %% [markdown]
@@ -389,17 +411,27 @@ term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 #
 # The rise of the solid line needs a factor that *grows with age*. In the authors' code it is 1 at
 # birth, and moves in equal steps to its full value in the last interval. That is Bourgeois-Pichat's
-# idea: worse conditions add mostly late deaths. A factor of 3 of this kind lifts $a_0$ from
-# {eval}`no_preterm` to {eval}`tripled` days.
+# idea: worse conditions add mostly late deaths. Factors of 2 and 3 lift $a_0$ from
+# {eval}`no_preterm` to {eval}`doubled` and {eval}`tripled` days. The paper sees a plateau from
+# about 2. The exact curve bends but keeps rising, towards the mean age of the added deaths
+# themselves: even a factor of 100 gives only {eval}`ceiling` days.
 #
 # **Preterm births pull the other way.** In panel B, making one birth in ten preterm brings $a_0$
 # down to {eval}`tenth_preterm` days. That outweighs the factor of 3, since those few births supply
 # most of the deaths.
 #
-# The bands are wide because 10,000 full-term births see only about {eval}`term_deaths` deaths. They
-# show the luck of one small cohort, not doubt about the curves. And the full-term $a_0$ is a few
-# days above the mean in [Fig. 5.2](#fig-a0-ages), because a constant hazard spreads deaths evenly
-# through each long interval, when in truth more of them come early.
+# **Medicine is a third effect.** Keep that one birth in ten, and halve every hazard in the first
+# week. Mortality falls and $a_0$ *rises*, to {eval}`with_medicine` days. So Andreev and Kingkade's
+# account can also explain the turn in [Fig. 5.1](#fig-a0-rules), with no change in preterm births.
+#
+# ```{admonition} Why are the bands so wide, and the full-term level so high?
+# :class: dropdown
+#
+# Among 10,000 full-term births there are only about {eval}`term_deaths` deaths. The bands show the
+# luck of one small cohort, not doubt about the curves. And the full-term $a_0$ is a few days above
+# the mean in [Fig. 5.2](#fig-a0-ages), because a constant hazard spreads deaths evenly through each
+# long interval, when in truth more of them come early.
+# ```
 
 # %% mystnb={"image": {"alt": "A heat map is lightest at the top left, with high risk and few preterm births, and darkest at the bottom right. Its contour lines run upward and to the right."}} tags=["hide-input"]
 surface = ic.competing_effects(*laws, fine[None, :], risks[:, None])
@@ -488,8 +520,11 @@ right.set(title="B. Many countries", ylabel="Average age at death (days)")
 plt.show()
 pair = ["ratio", "preterm_share"]
 pooled_r = f"{proxy[pair].corr().iloc[0, 1]:.2f}"
-centred = proxy[pair] - proxy.groupby(["race", "sex"], observed=True)[pair].transform("mean")
-within_r = f"{centred.corr().iloc[0, 1]:.2f}"
+within = proxy.groupby(["race", "sex"], observed=True)[pair].corr()["ratio"].xs(pair[1], level=2)
+black_r, white_r = (
+    " and ".join(f"{r:.2f}" for r in within[race]).replace("-", "−") for race in (BLACK, WHITE)
+)
+proxy_years = str(proxy["year"].nunique())
 hmd_r = f"{sample['ratio'].corr(sample['a0']):.2f}".replace("-", "−")
 sample_size, population_count = f"{len(sample):,}", str(sample["population"].nunique())
 
@@ -500,10 +535,11 @@ sample_size, population_count = f"{len(sample):,}", str(sample["population"].nun
 # Mortality Database (Figure 4). Lines are least-squares fits.
 
 # %% [markdown]
-# In the US the ratio and the preterm share have a correlation of {eval}`pooled_r`. Some of that is
-# the distance between two clusters: from year to year within a group and sex, it is
-# {eval}`within_r`. Across countries, the ratio's correlation with $a_0$ is {eval}`hmd_r`. The proxy
-# is plausible, but it has been checked against preterm births in only one country.
+# In the US the ratio and the preterm share have a correlation of {eval}`pooled_r`, but that pools
+# two distant clusters. Over the {eval}`proxy_years` years, it is {eval}`black_r` for the girls and
+# boys of Black mothers, and {eval}`white_r` for those of White mothers. So the evidence for the
+# proxy is mainly one contrast in one country. Across countries, the ratio's correlation with $a_0$
+# is {eval}`hmd_r`.
 #
 # ## Two models
 #
@@ -522,10 +558,8 @@ sample_size, population_count = f"{len(sample):,}", str(sample["population"].nun
 # Here $a_0$ is in years, and each model has normal errors with standard deviation $\sigma$. The
 # sample has {eval}`sample_size` [cohorts](glossary.md#terms "cohort") of girls or boys from
 # {eval}`population_count` populations, with infant mortality below 80 per 1,000 for girls and 95
-# for boys. The fits are Bayesian, with the authors' *priors* (what is assumed of each coefficient
-# before seeing the data): normal around 0 with a standard deviation of 1, except 10 for the
-# piecewise slopes and 0.1 for $\theta$. Both $\sigma$ and $\theta$ are positive, and $\theta$ is at
-# most 0.1.
+# for boys. The fits are Bayesian: each estimate is the median of many random draws from the
+# *posterior*, the coefficient's distribution given the data.
 
 # %%
 MODELS, SEXES = ["piecewise", "ratio"], ["female", "male", "both"]
@@ -540,11 +574,11 @@ fits = {
     for model in MODELS
     for sex in SEXES
 }
+
+# %% tags=["remove-input"]
 ak_data = hmd[hmd["in_ak"]]  # the cohorts that Andreev and Kingkade had
 for sex in SEXES[:2]:
     fits["AK data", sex] = ic.fit_a0_model(of_sex(ak_data, sex), "piecewise", seed=1)
-
-# %% tags=["remove-input"]
 summaries = pd.concat({key: fit.summary() for key, fit in fits.items()})
 symbols = {"alpha": "α", "beta1": "β₁", "beta2": "β₂", "theta": "θ", "sigma": "σ"}
 medians = pd.DataFrame({key: fit.params for key, fit in fits.items()}).T[list(symbols)]
@@ -552,7 +586,7 @@ caption = (
     "Posterior medians (after Table 4). "
     "“AK data” is the piecewise model on Andreev and Kingkade's cohorts."
 )
-plots.show_table(medians.rename(columns=symbols), caption, "{:.3f}")
+plots.show_table(medians.rename(columns=symbols), caption, "{:.3f}", folded=True)
 headings = {"lower": "2.5%", "upper": "97.5%", "r_hat": "R-hat", "ess": "Effective draws"}
 shown = summaries[list(headings)].rename(columns=headings).rename(index=symbols, level=2)
 formats = dict.fromkeys(headings.values(), "{:.3f}") | {"Effective draws": "{:,.0f}"}
@@ -566,10 +600,17 @@ per_ratio = f"{-YEAR * 0.1 * ratio_fit['beta2']:.1f}"
 scatter = f"{YEAR * ratio_fit['sigma']:.0f}"
 
 # %% [markdown]
-# Each estimate is the median of many random draws from the *posterior*, the coefficient's
-# distribution given the data. First check those draws. *R-hat* compares separate runs, and should
-# be below 1.01. The *effective number of draws*, their worth as independent ones, should be
-# above 400. Our worst values are {eval}`worst_r_hat` and {eval}`fewest`. {eval}`sampler_verdict`
+# ```{admonition} The priors, and checks on the draws
+# :class: dropdown
+#
+# A *prior* is what is assumed of a coefficient before seeing the data. We use the authors': normal
+# around 0 with a standard deviation of 1, except 10 for the piecewise slopes and 0.1 for $\theta$.
+# Both $\sigma$ and $\theta$ are positive, and $\theta$ is at most 0.1.
+#
+# *R-hat* compares separate runs of draws, and should be below 1.01. The *effective number of
+# draws*, their worth as independent ones, should be above 400. Our worst values are
+# {eval}`worst_r_hat` and {eval}`fewest`. {eval}`sampler_verdict`
+# ```
 #
 # The ratio model's slopes have the signs of the two effects. For both sexes together, ten more
 # deaths per 1,000 add {eval}`per_level` days to $a_0$, and a ratio higher by 0.1 takes off
@@ -578,23 +619,12 @@ scatter = f"{YEAR * ratio_fit['sigma']:.0f}"
 #
 # ## Which predicts better?
 #
-# ### The paper's three tests
-#
-# The first test fits each model to a random 80% of the rows, and predicts the other 20%. The score
-# is the *root mean squared error* (RMSE), the size of a typical miss. We give it in days. (The
-# [stand-in](glossary.md#terms) for this sample is simulated from the ratio model, so it favours
-# that model.)
+# We score a model by its *root mean squared error* (RMSE), the size of a typical miss, in days.
+# (The [stand-in](glossary.md#terms) for this sample is simulated from the ratio model, so it
+# favours that model.)
+
 
 # %%
-training = sample.sample(frac=0.8, random_state=1)
-held_out = sample.drop(training.index)
-trained = {
-    (model, sex): ic.fit_a0_model(of_sex(training, sex), model, seed=1)
-    for model in MODELS
-    for sex in SEXES
-}
-
-
 def misses(fit, table):
     return YEAR * (fit.predict(table) - table["a0"])
 
@@ -603,7 +633,18 @@ def rmse(errors):
     return np.sqrt(np.mean(np.square(errors), axis=0))
 
 
-# %% tags=["remove-input"]
+# %% [markdown]
+# ### The paper's three tests
+
+# %% tags=["hide-input"]
+# The first test: a random split.
+training = sample.sample(frac=0.8, random_state=1)
+held_out = sample.drop(training.index)
+trained = {
+    (model, sex): ic.fit_a0_model(of_sex(training, sex), model, seed=1)
+    for model in MODELS
+    for sex in SEXES
+}
 refitted = {("piecewise", sex): fits["AK data", sex] for sex in SEXES[:2]}
 for sex in SEXES[:2]:
     refitted["ratio", sex] = ic.fit_a0_model(of_sex(ak_data, sex), "ratio", seed=1)
@@ -622,63 +663,48 @@ caption = (
     "RMSE in days (after Table 5). “AK rule” is Andreev and Kingkade's, as published. "
     "In the last two rows our models are fitted to their cohorts."
 )
-plots.show_table(scores, caption, "{:.1f}")
+plots.show_table(scores, caption, "{:.1f}", folded=True)
 split_piecewise, split_ratio = (
     f"{scores.loc[('Other 20%', 'both'), model.title()]:.1f}" for model in MODELS
 )
 
-# %% [markdown]
-# On the unseen rows of both sexes, the piecewise model misses by {eval}`split_piecewise` days and
-# the ratio model by {eval}`split_ratio`. The published AK rule levels off at high mortality
-# ([Fig. 5.1](#fig-a0-rules)). Our piecewise model does not, so the rule can beat it even on the
-# rows that the model was fitted to.
-#
-# Another random split would give other numbers. The second test avoids that luck by leaving out
-# each row in turn. Pareto-smoothed importance sampling estimates the result without refitting
-# ([Vehtari et al., 2017](references.bib#vehtari2017)). Its score, the *expected log predictive
-# density* (ELPD), is higher for the model that is less surprised by the missing row.
-
-# %%
+# The second: each row left out in turn.
 loo = {key: fits[key].loo() for key in trained}
 gaps = {sex: loo["piecewise", sex].difference(loo["ratio", sex]) for sex in SEXES}
-
-# %% tags=["remove-input"]
 elpd = pd.DataFrame(gaps).T.rename(columns={"elpd": "Difference", "se": "Standard error"})
 caption = "ELPD, piecewise minus ratio (after Table 6). Below zero favours the ratio model."
-plots.show_table(elpd, caption, "{:.1f}")
+plots.show_table(elpd, caption, "{:.1f}", folded=True)
 z = elpd["Difference"].abs() / elpd["Standard error"]
 loo_z, boys_z = f"{z['both']:.1f}", f"{z['male']:.1f}"
 loo_winner = "ratio" if elpd.loc["both", "Difference"] < 0 else "piecewise"
 worst_k = f"{max(result.pareto_k.max() for result in loo.values()):.2f}"
 
-# %% [markdown]
-# For both sexes the {eval}`loo_winner` model leads by {eval}`loo_z` standard errors. For boys alone
-# the gap is {eval}`boys_z` standard errors. (Gaps under 2 could well be chance.) The shortcut is
-# reliable where each row's *Pareto diagnostic* is below 0.7; our largest is {eval}`worst_k`.
-#
-# The third test returns to the US records, where $a_0$ is known from the ages themselves.
-
-# %%
+# The third: the US records.
 known = deaths.groupby(["race", "sex"], observed=True)["age"].mean() / YEAR
 us = proxy.query("year == 2012").set_index(["race", "sex"]).assign(a0=known)
 us_misses = pd.DataFrame({model: misses(fits[model, "both"], us) for model in MODELS})
-
-# %% tags=["remove-input"]
 shown = us_misses.rename(columns=str.title).rename(index=SHORT, level=0)
 caption = "Predicted minus recorded mean age in completed days, US 2012 (after Table 7)."
-plots.show_table(shown, caption, "{:+.1f}")
+plots.show_table(shown, caption, "{:+.1f}", folded=True)
 us_piecewise, us_ratio = (f"{rmse(us_misses[model]):.1f}" for model in MODELS)
 
 # %% [markdown]
-# Over these four groups the RMSE is {eval}`us_piecewise` days for the piecewise model and
-# {eval}`us_ratio` for the ratio model. Four numbers from one year are slight evidence, though.
+# 1. **Fit to a random 80% of the rows, and predict the rest.** For both sexes, the piecewise model
+#    misses by {eval}`split_piecewise` days and the ratio model by {eval}`split_ratio`.
+# 2. **Leave out each row in turn.** The *expected log predictive density* (ELPD) is higher for the
+#    model that is less surprised by the missing row ([Vehtari et al.,
+#    2017](references.bib#vehtari2017)). The {eval}`loo_winner` model leads by {eval}`loo_z`
+#    standard errors. For boys alone the gap is {eval}`boys_z`, and gaps under 2 could be chance.
+# 3. **Predict the US records of 2012**, by sex and group of mothers. The piecewise model misses by
+#    {eval}`us_piecewise` days and the ratio model by {eval}`us_ratio`, on just four numbers.
 #
 # ### Holding out whole countries
 #
 # Here we go beyond the paper. Swedish girls born in 1960 are much like those born in 1961, so a row
 # left out at random has near twins among the rows kept. Someone who needs a rule often has no ages
 # at death for their country at all. To mimic that, deal the countries into five groups, and predict
-# each group from the other four.
+# each group from the other four. Our question was about *low* mortality, so we score the rows under
+# 10 per 1,000 apart. There we add the simplest rival of all: a constant, the mean of such rows.
 
 
 # %%
@@ -689,19 +715,22 @@ def country_of(codes):
 
 country = country_of(sample["population"])
 fold = pd.Series(pd.factorize(country, sort=True)[0] % 5, index=sample.index)
+low = sample["imr"] < 0.01
 
-abroad = pd.DataFrame(index=sample.index, columns=MODELS, dtype=float)
+abroad = pd.DataFrame(np.nan, sample.index, [*MODELS, "constant"])
 for number, rows in sample.groupby(fold):
     for model in MODELS:
         fit = ic.fit_a0_model(sample[fold != number], model, seed=1)
         abroad.loc[rows.index, model] = misses(fit, rows)
+    constant = sample.loc[low & (fold != number), "a0"].mean()
+    abroad.loc[rows.index, "constant"] = YEAR * (constant - rows["a0"]).where(low)
 
 # %% [markdown]
-# How sure is the comparison? Draw countries at random, with replacement, and score the two models
+# How sure is a comparison? Draw countries at random, with replacement, and score the two models
 # again. Repeating this [bootstrap](glossary.md#terms) gives an interval for the difference.
 
 
-# %%
+# %% tags=["hide-input"]
 def advantage(rival, ours, country):
     """Return the RMSE that `ours` saves, with a 95% bootstrap interval by country."""
     squares = pd.DataFrame({"rival": rival**2, "ours": ours**2, "rows": 1})
@@ -711,48 +740,34 @@ def advantage(rival, ours, country):
     return rmse(rival) - rmse(ours), *np.quantile(saved, [0.025, 0.975])
 
 
-saved_abroad = advantage(abroad["piecewise"], abroad["ratio"], country)
-
-# %% mystnb={"image": {"alt": "A scatter of countries on both sides of a diagonal line of equal error. Most lie close to the line, and a few well away from it."}} tags=["hide-input"]
-by_country = np.sqrt((abroad**2).groupby(country).mean())
-lead = by_country["piecewise"] - by_country["ratio"]
-top = 1.1 * by_country.max().max()
-_, ax = plt.subplots(figsize=(6, 4))
-ax.plot([0, top], [0, top], color="0.6", linewidth=1)
-ax.plot(by_country["piecewise"], by_country["ratio"], "o", alpha=0.8)
-named = by_country.loc[lead.abs().nlargest(3).index].sort_values("ratio")
-for (code, point), up in zip(named.iterrows(), [-9, 0, 3], strict=True):
-    ax.annotate(code, point, xytext=(6, up), textcoords="offset points")
-ax.text(0.03, 0.93, "Piecewise model better", color="0.35", transform=ax.transAxes)
-ax.text(0.97, 0.04, "Ratio model better", color="0.35", ha="right", transform=ax.transAxes)
-ax.set(xlabel="RMSE of the piecewise model (days)", ylabel="RMSE of the ratio model (days)")
-ax.set(xlim=(0, top), ylim=(0, top))
-plt.show()
+def score(errors, subsets, caption):
+    """Show each method's RMSE in each subset of rows, and return the table."""
+    table = pd.DataFrame({name: rmse(errors[rows]) for name, rows in subsets.items()})
+    table.loc["constant", table.columns != "Under 10"] = np.nan
+    shown = table.rename(index=str.title).map("{:.1f}".format).replace("nan", None)
+    shown.loc["Rows"] = [f"{rows.sum():,}" for rows in subsets.values()]
+    plots.show_table(shown, caption)
+    return table
 
 
-def in_words(saved, low, high):
+def in_words(saved, lower, upper):
     size = f"{abs(saved):.1f} days {'smaller' if saved > 0 else 'larger'}"
-    ends = sorted(np.sign(saved) * np.array([low, high]))
-    interval = f"95% interval {ends[0]:.1f} to {ends[1]:.1f}".replace("-", "−")
-    verdict = "too little to tell them apart" if low < 0 < high else "a clear difference"
-    return f"{size} ({interval}): {verdict}"
+    ends = sorted(np.sign(saved) * np.array([lower, upper]))
+    return f"{size} (95% interval {ends[0]:.1f} to {ends[1]:.1f})".replace("-", "−")
 
 
-abroad_piecewise, abroad_ratio = (f"{rmse(abroad[model]):.2f}" for model in MODELS)
-abroad_verdict = in_words(*saved_abroad)
-wins = f"{(lead > 0).sum()} of {len(lead)}"
-
-# %% [markdown]
-# (fig-a0-countries)=
-# **Fig. 5.7** Each country's error when it is left out of the fit. Below the diagonal the ratio
-# model does better. The three countries furthest from the diagonal are named by their codes.
+bands = {"Under 10": low, "10 or more": ~low, "All": low | ~low}
+score(abroad, bands, "RMSE in days in countries left out of the fit, by infant deaths per 1,000.")
+saved_abroad = {
+    name: advantage(abroad.loc[rows, "piecewise"], abroad.loc[rows, "ratio"], country[rows])
+    for name, rows in bands.items()
+}
+abroad_all, abroad_low = in_words(*saved_abroad["All"]), in_words(*saved_abroad["Under 10"])
 
 # %% [markdown]
-# The ratio model does better in {eval}`wins` countries. Over all rows its RMSE is
-# {eval}`abroad_ratio` days, against {eval}`abroad_piecewise`. That is {eval}`abroad_verdict`.
-# [Fig. 5.7](#fig-a0-countries) shows how much the errors vary from country to country. The standard
-# errors of the ELPD treat every cohort as independent, so they can suggest more certainty than a
-# few dozen countries provide.
+# Compared with the piecewise model's, the ratio model's error over all rows is {eval}`abroad_all`.
+# Under 10 per 1,000 it is {eval}`abroad_low`. These intervals rest on a few dozen countries,
+# whereas the ELPD's standard errors treat every cohort as independent.
 #
 # ### A second database
 #
@@ -774,10 +789,9 @@ truth["q5"] = tables.groupby(keys, observed=True)["deaths"].sum() / 100_000
 
 # %% [markdown]
 # Many of these country-years describe the same children as the paper's sample, so they are no fresh
-# test. The two sources also divide countries differently: the paper has East and West Germany,
-# France's civilians, and England and Wales. The first three letters of a code name the country. To
-# be safe, we count a country-year as *seen* if any part of that country is in the sample that year.
-# (The stand-in for this database has made-up countries, so none of them is seen.)
+# test. We count one as *seen* if any part of that country is in the sample that year, and score the
+# rest, up to the paper's limit of 80 per 1,000. (The stand-in for this database has made-up
+# countries, so none of them is seen.)
 
 # %%
 truth = truth.reset_index()
@@ -786,42 +800,44 @@ seen_pairs = set(zip(country, sample["cohort"], strict=True))
 seen = pd.MultiIndex.from_frame(truth[["code", "year"]]).isin(seen_pairs)
 
 guesses = {rule: by_rule(rule, truth["q0"], truth["q5"], "both") for rule in RULES}
+guesses["constant"] = YEAR * sample.loc[low, "a0"].mean()
 errors = pd.DataFrame(guesses).sub(truth["a0"], axis=0)
 fresh = ~seen & (truth["q0"] < 0.08)
 
 # %% tags=["remove-input"]
-subsets = {
-    "All": np.full(len(truth), True),
-    "Seen": seen,
-    "Unseen, under 80": fresh,
-    "Unseen, 80 or more": ~seen & ~fresh,
-}
-shown = pd.DataFrame({name: rmse(errors[rows]) for name, rows in subsets.items()})
-shown = shown.rename(index=str.title).map("{:.1f}".format).replace("nan", None)
-shown.loc["Country-years"] = [f"{rows.sum():,}" for rows in subsets.values()]
-caption = (
-    "RMSE in days on the Under-5 Mortality Database. "
-    "Unseen country-years are split at an infant mortality of 80 per 1,000."
+fresh_low = fresh & (truth["q0"] < 0.01)
+fresh_bands = {"Under 10": fresh_low, "10 or more": fresh & ~fresh_low, "All": fresh}
+caption = "RMSE in days on unseen country-years, by infant deaths per 1,000."
+fresh_scores = score(errors, fresh_bands, caption)
+others = {"Seen": seen, "Unseen, 80 or more": ~seen & ~fresh, "Whole database": seen | ~seen}
+shown = pd.DataFrame(
+    {f"{name} ({rows.sum():,})": rmse(errors.loc[rows, RULES]) for name, rows in others.items()}
 )
-plots.show_table(shown, caption)
-rivals = [errors.loc[fresh, rule] for rule in ("andreev-kingkade", "alexander-root")]
-fresh_verdict = in_words(*advantage(*rivals, truth.loc[fresh, "code"]))
-fresh_best = rmse(errors[fresh]).idxmin().title()
-fresh_error = f"{rmse(errors[fresh]).min():.0f}"
-first_week = infants.query("age == 0")["deaths"].to_numpy() / truth["deaths"].to_numpy()
-us_first_week = deaths.query("age < 7")["age"].mean() + 0.5
-doubtful = (sample["population"] == "AUS") & sample["cohort"].between(1990, 1993)
-without = ic.fit_a0_model(sample[~doubtful], "ratio", seed=1).params
-australia_pull = f"{max(abs(without[k] / ratio_fit[k] - 1) for k in ('beta1', 'beta2')):.1%}"
-midpoint_bias = f"{first_week.mean() * (3.5 - us_first_week):.1f}"
+caption = "RMSE in days on the other country-years, with their number"
+plots.show_table(shown.dropna(axis=1).rename(index=str.title), caption, "{:.1f}", folded=True)
 
-# %% mystnb={"image": {"alt": "Three panels of errors against infant mortality. The Coale-Demeny rule falls well short at low mortality. The errors of the two newer rules lie closer to zero there."}} tags=["hide-input"]
+newer = errors["andreev-kingkade"], errors["alexander-root"]
+saved_fresh = {
+    name: advantage(*(missed[rows] for missed in newer), truth.loc[rows, "code"])
+    for name, rows in fresh_bands.items()
+}
+fresh_under, fresh_over = (in_words(*saved_fresh[name]) for name in ("Under 10", "10 or more"))
+low_scores = fresh_scores["Under 10"]
+old_error, ak_error, ar_error, constant_error = (
+    f"{low_scores[name]:.1f}"
+    for name in ("coale-demeny", "andreev-kingkade", "alexander-root", "constant")
+)
+constant_days = f"{guesses['constant']:.0f}"
+ar_bias = errors.loc[fresh_low, "alexander-root"].mean()
+ar_lean = f"{abs(ar_bias):.1f} days too {'early' if ar_bias < 0 else 'late'}"
+
+# %% mystnb={"image": {"alt": "Three panels of errors against infant mortality. The Coale-Demeny rule falls well short at low mortality. The errors of the two newer rules lie closer to zero there, though Alexander and Root's are mostly below it."}} tags=["hide-input"]
 figure, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(6, 5.6))
 for ax, rule in zip(axes, ["coale-demeny", "andreev-kingkade", "alexander-root"], strict=True):
     for rows, color in [(seen, "0.75"), (~seen, "C0")]:
         ax.plot(1000 * truth.loc[rows, "q0"], errors.loc[rows, rule], ".", color=color, ms=3)
     ax.axhline(0, color="k", linewidth=0.8)
-    ax.axvline(80, color="0.4", linestyle=":", linewidth=1)
+    ax.axvline(10, color="0.4", linestyle=":", linewidth=1)
     ax.set(title=rule.title(), xscale="log")
 ticks = [2, 5, 10, 20, 50, 100]
 ax.set_xticks(ticks, map(str, ticks))
@@ -831,39 +847,104 @@ plt.show()
 
 # %% [markdown]
 # (fig-a0-errors)=
-# **Fig. 5.8** Three rules' errors on the Under-5 Mortality Database. Coloured dots are
-# country-years outside the paper's sample, and grey dots are inside it. The dotted line marks 80
-# deaths per 1,000.
+# **Fig. 5.7** Three rules' errors on the Under-5 Mortality Database. Coloured dots are unseen
+# country-years, and grey dots are seen. The dotted line marks 10 deaths per 1,000.
 
 # %% [markdown]
-# The fair test is the column "Unseen, under 80": new country-years, at the levels of mortality that
-# the paper set out to cover. There the {eval}`fresh_best` rule has the smallest error. Compared
-# with Andreev and Kingkade's, the error of Alexander and Root's rule is {eval}`fresh_verdict`.
-# [Fig. 5.8](#fig-a0-errors) shows the larger lesson: at low mortality, both do far better than the
-# old rule. The last column of the table rests on too few cases to rank the rules.
+# At low mortality the old rule falls weeks short ([Fig. 5.7](#fig-a0-errors)), and both newer rules
+# mend most of that. Compared with Andreev and Kingkade's, Alexander and Root's error is
+# {eval}`fresh_over` at 10 or more per 1,000, and {eval}`fresh_under` under 10.
+
+# %% mystnb={"image": {"alt": "Two panels of three estimates with intervals. In the original data, under 10 deaths per 1,000, the ratio is ahead in the paper's sample and behind in the second database. Over all rows, both intervals include zero."}} tags=["hide-input"]
+figure, axes = plt.subplots(2, sharex=True, figsize=(6, 3.6))
+tests = {"The paper's sample, countries held out": saved_abroad, "The second database": saved_fresh}
+for ax, (title, saved) in zip(axes, tests.items(), strict=True):
+    middle, lower, upper = np.transpose(list(saved.values()))
+    colors = ["C1", "0.45", "0.45"]
+    ax.hlines(list(saved), lower, upper, color=colors, linewidth=2)
+    ax.scatter(middle, list(saved), color=colors, zorder=3)
+    ax.axvline(0, color="k", linewidth=0.8)
+    ax.set(title=title, ylim=(2.6, -0.6))
+ax.set_xlabel("Error saved by using the ratio (days)")
+figure.supylabel("Infant deaths per 1,000")
+plt.show()
+
+# %% [markdown]
+# (fig-a0-lead)=
+# **Fig. 5.8** The bent line's RMSE minus the ratio's, with 95% intervals. Right of zero, the ratio
+# predicts better. The upper panel compares our fitted models, and the lower the published rules.
+
+# %% tags=["remove-input"]
+theirs = sample.groupby([country.rename("code"), sample["cohort"].rename("year")])[["imr", "u5mr"]]
+theirs = theirs.sum().eval("imr / u5mr").rename("theirs")
+shared = truth.join(theirs, on=["code", "year"]).query("q0 < 0.01").dropna(subset="theirs")
+ratio_gap = (shared["q0"] / shared["q5"] - shared["theirs"]).mean()
+if len(shared):
+    rows = truth[fresh_low]
+    like_theirs = rows["q0"] / (rows["q0"] / rows["q5"] - ratio_gap)
+    mended = by_rule("alexander-root", rows["q0"], like_theirs, "both") - rows["a0"]
+    mismatch = (
+        f"In the {len(shared)} low-mortality country-years that the sources share, their ratio is "
+        f"{ratio_gap:.3f} below the second database's. Allowing for that brings the rule's error "
+        f"from {ar_error} down to {rmse(mended):.1f} days."
+    )
+else:
+    mismatch = "Measuring the effect takes the originals, which have country-years in common."
+
+first_week = infants.query("age == 0")["deaths"].to_numpy() / truth["deaths"].to_numpy()
+too_late = first_week * (3.5 - (deaths.query("age < 7")["age"].mean() + 0.5))
+midpoint_bias = f"{too_late[fresh_low].mean():.1f}"
+
+doubtful = (sample["population"] == "AUS") & sample["cohort"].between(1990, 2000)
+without = ic.fit_a0_model(sample[~doubtful], "ratio", seed=1).params
+australia_pull = f"{max(abs(without[k] / ratio_fit[k] - 1) for k in ('beta1', 'beta2')):.1%}"
+
+# The sample that the authors' script selects.
+place, year = hmd["population"].astype(str), hmd["cohort"]
+dropped = place.isin(["FRACNP", "NZL_MA", "RUS", "TWN", "UKR", "ISL", "LUX"])
+dropped |= year < place.map({"BGR": 2009, "CHE": 1880, "EST": 1992, "SVK": 1965, "NLD": 1950})
+dropped |= place.isin(["DEUTE", "DEUTW"]) & (year > 1990)
+scripted = hmd[~dropped & (hmd["imr"] < 0.08)].dropna()
+script_fit = ic.fit_a0_model(scripted, "ratio", seed=1).params
+script_size = f"{len(scripted):,}"
+script_slopes, our_slopes = (
+    f"{fit['beta1']:.2f} and {fit['beta2']:.3f}".replace("-", "−")
+    for fit in (script_fit, ratio_fit)
+)
+
+# %% [markdown]
+# In the original data, the two databases disagree just where our question lies
+# ([Fig. 5.8](#fig-a0-lead)), and the pooled scores hide it. On the unseen years under 10 per 1,000,
+# Alexander and Root's rule is on average {eval}`ar_lean`. (Our measured $a_0$ is itself about
+# {eval}`midpoint_bias` days too late, if deaths in the first week come as early as in the US.)
 #
-# Two cautions. "Unseen" includes other years of countries in the sample, and some cohorts that
-# Andreev and Kingkade used. And our measured $a_0$ is a little high, because deaths in the first
-# week come mostly before its middle. With the US timing within that week it would be
-# {eval}`midpoint_bias` days lower on average.
+# **A rule travels only with the definitions of its inputs.** The authors' code adds up deaths at
+# ages 0 to 5, so their "under five" runs to the *sixth* birthday. A true $q_5$ gives the rule a
+# higher ratio than it was fitted to, and so an earlier $a_0$. {eval}`mismatch`
 #
 # ## What we found
 #
 # - Deaths come much earlier after preterm than full-term birth, so the mix of deaths shapes $a_0$.
 #   It can reverse a comparison that holds in every gestation group.
 # - Extra risk raises $a_0$ only if it multiplies the hazard more at later ages. More preterm births
-#   lower it.
-# - The ratio of infant to under-five mortality brings the effect of preterm births into a rule. In
-#   countries left out of the fit, that rule's error is {eval}`abroad_ratio` days, against
-#   {eval}`abroad_piecewise` for a bent line: a small difference beside the errors themselves.
-# - Even the best rule misses by about {eval}`fresh_error` days on unseen data. That hardly matters
-#   for life expectancy. But if the timing of deaths is your subject, measure it.
+#   lower it, and preventing first-week deaths raises it.
+# - Under 10 deaths per 1,000, Coale and Demeny's rule misses unseen years by {eval}`old_error`
+#   days, Andreev and Kingkade's by {eval}`ak_error`, and Alexander and Root's by {eval}`ar_error`.
+#   A constant {eval}`constant_days` days misses by {eval}`constant_error`.
+# - At that level, in the original data, the ratio of infant to under-five mortality beats a bent
+#   line in the paper's sample. In a second database it falls behind, mostly because the two sources
+#   define the ratio differently.
+# - Errors of a week or two hardly matter for life expectancy at low mortality. But if the timing of
+#   deaths is your subject, measure it.
 #
 # ### Where we differ from the paper
 #
 # On the original data the paper's descriptive tables reproduce, and our coefficients lie within its
 # intervals, allowing for rounding. The [replication record](replication.py) lists the numbers one
 # by one.
+#
+# ```{admonition} The differences, one by one
+# :class: dropdown
 #
 # - **Ages.** Table 3 averages completed days, and so do we when comparing with it. Exact ages would
 #   be up to half a day higher. The text calls the distribution left-skewed; with its long tail to
@@ -872,21 +953,30 @@ plt.show()
 #   it grow with age. We show both. Their code applies it to full-term children only, and our map to
 #   all. Their code also fits its hazards to the deaths alone, while ours count the survivors, and
 #   it uses finer intervals than Appendix C, which we follow. So our levels differ from Figure 2's.
-#   The paper's Equation 5 is printed without the factor $-h_0$ that its Equation 4 has.
-# - **The sample.** The paper reports 2,852 rows, and the data on this page give
-#   {eval}`sample_size`. Its mortality figures are for calendar years, while $a_0$ is for birth
-#   cohorts. Australia's archived infant mortality for 1990-1993 is implausibly low. We keep those
+# - **The sample.** We follow the paper's text, which reports 2,852 rows; the data on this page give
+#   {eval}`sample_size`. The authors' script selects another sample, of {eval}`script_size` rows. It
+#   takes all of France in place of its civilians, adds all of Germany while dropping East and West
+#   after 1990, and stops at 80 per 1,000 for boys too. On it the ratio model's slopes are
+#   {eval}`script_slopes`, against our {eval}`our_slopes`.
+# - **The mortality figures** are for calendar years, while $a_0$ is for birth cohorts. Australia's
+#   archived infant mortality for 1990-2000 is far below that in the second database. We keep those
 #   rows; leaving them out moves the ratio model's slopes by at most {eval}`australia_pull`.
+# - **The proxy.** The paper calls the association strong within each sex and group of mothers. In
+#   the original data it is weak for the children of White mothers.
 # - **Tables 4 to 6.** We estimate coefficients and ELPD on the whole sample, and the paper on a
 #   training set. Its text splits the rows 80 to 20 and its code 90 to 10. Our split is a new one,
 #   so Tables 5 and 6 cannot match digit for digit. In the paper the ratio model wins every
 #   comparison on held-out rows. On the original data our split gives it no such lead, and the ELPD
 #   favours it for girls and for both sexes, but not for boys. The paper, too, finds no clear
-#   difference in ELPD for boys.
+#   difference in ELPD for boys. The ELPD is estimated without refitting, which is reliable where
+#   each row's *Pareto diagnostic* is below 0.7; our largest is {eval}`worst_k`. The published AK
+#   rule levels off at high mortality and our piecewise model does not, so the rule can beat the
+#   model even on the rows that the model was fitted to.
 # - **Table 7.** The authors' repository has individual deaths for 2012 only. Their code for this
 #   table applies the second slope below the cut point too, which enlarges the piecewise model's
 #   errors: the paper prints 0.036 to 0.071 years, or 13 to 26 days. We follow {eq}`a0-models`, with
 #   the coefficients for both sexes, and find a much closer contest.
+# ```
 #
 # ## Exercises
 #
