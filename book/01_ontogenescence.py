@@ -65,6 +65,20 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 #
 # ## Three explanations
 #
+# ```{admonition} Before the name: the actuaries' formulas
+# :class: dropdown
+#
+# The fall was measured long before it was named. As the thesis tells it, actuaries who wanted one
+# law for the whole of life had to find a term for childhood. [Oppermann
+# (1870)](references.bib#oppermann1870) began his formula with a power of age, $1/\sqrt{x}$, which
+# makes the risk infinite at the moment of birth. A year later [Thiele
+# (1871)](references.bib#thiele1871) chose a falling exponential, $e^{-bx}$. Most later formulas are
+# built from these two pieces. [Siler (1979)](references.bib#siler1979) kept the exponential, and
+# [Heligman and Pollard (1980)](references.bib#heligman1980) put a power of age inside one. Both
+# read the fall as the young adapting to their surroundings. [Chapter 2](02_hazard_family.py) puts
+# the two pieces to the test.
+# ```
+#
 # The thesis takes up three of the five explanations that Levitis lists.
 #
 # **[Acquired robustness](glossary.md#terms).** Children grow stronger. Lungs mature, the immune
@@ -78,6 +92,22 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 # **[Mortality selection](glossary.md#terms).** Children differ in [frailty](glossary.md#terms) from
 # the start. Those at greatest risk tend to die soonest, so the survivors are, more and more, those
 # whose risk was always low. This selection lowers the average even if no child's risk changes.
+#
+# ```{admonition} Why would evolution allow it?
+# :class: dropdown
+#
+# Mortality falls with age among the young of many species, which invites an evolutionary account.
+# The thesis reports two. [Hamilton (1966)](references.bib#hamilton1966) reasoned that an early loss
+# takes less of the parents' time and resources than a late one, and leaves them longer to have
+# other young. Natural selection would then shift deaths towards the start of life. But in some
+# species the fall goes on long after the young have left their parents. [Chu et al.
+# (2008)](references.bib#chu2008) proposed a trade-off instead: the young spend on growth at some
+# cost to their safety, and are repaid by lower mortality once they are large.
+#
+# These accounts ask why a species has such a pattern, and our three ask how it comes about within
+# one cohort, so they are not rivals. Nor is *mortality* selection the same as *natural* selection:
+# it needs nothing to be inherited. The data in this book cannot test the evolutionary accounts.
+# ```
 
 # %% mystnb={"image": {"alt": "Three panels. Under acquired robustness every child's risk falls. Under transitional timing every child's risk has an early peak. Under mortality selection each child's risk is flat, but the average falls from the high lines to the low one."}} tags=["hide-input"]
 time = np.linspace(0, 4, 400)
@@ -109,7 +139,6 @@ plt.show()
 # a gradual fall even among children who are alike, and is a poor match for a drop within hours.
 # Timing predicts a rise and fall around birth, which we can see only by starting the clock before
 # it. Selection predicts that high-risk groups dwindle, so we must know each child's state at birth.
-# First, though, we need to say exactly what "risk" means.
 #
 # ## Survival and hazard
 #
@@ -171,8 +200,8 @@ plt.show()
 # %% [markdown]
 # Any one panel of [Fig. 1.3](#fig-onto-functions) determines the other two, but only the hazard
 # shows directly when the danger is greatest. Survival levels off because $H$ never passes $a/b$:
-# this law describes early life only. A useful shortcut: when $H$ is small, as it is for infants in
-# most countries today, the probability of dying, $F = 1 - S$, is almost equal to $H$.
+# this law describes early life only. When $H$ is small, as for infants in most countries today, the
+# probability of dying, $F = 1 - S$, is almost equal to $H$.
 #
 # ## Censoring and truncation
 #
@@ -232,7 +261,7 @@ steps["at_risk"] = [len(records.query(f"entry < {x} <= exit")) for x in death_ag
 steps["by_hand"] = (1 - 1 / steps["at_risk"]).cumprod()  # one death at each age
 
 # %% [markdown]
-# The `lifelines` library does the same in one call.
+# The `lifelines` library does the same.
 
 # %%
 curve = KaplanMeierFitter()
@@ -271,8 +300,7 @@ died = records.query("exit < 7")["event"].sum()
 print(f"D = {died}, E = {days.sum()} days, m = {died / days.sum():.4f} per day")
 
 # %% [markdown]
-# Children I and J add nothing, because they had not yet arrived. `infantcore` makes this tally for
-# every interval.
+# Children I and J had not yet arrived. `infantcore` makes this tally for every interval.
 
 # %%
 small = ic.life_table_from_records(records, breaks=[0, 7, 28])
@@ -327,10 +355,10 @@ print(f"statsmodels: {np.exp(two_levels.params[1]):.4f}")
 ratio_lower, ratio_upper = (f"{limit:.2f}" for limit in np.exp(two_levels.conf_int()[1]))
 
 # %% [markdown]
-# They agree, although we gave the regression four intervals: it pools those that share a value of
-# $v$. It also gives a rough 95% *confidence interval*, the range of ratios that the records leave
-# plausible: from {eval}`ratio_lower` to {eval}`ratio_upper`. That includes 1, so ten records cannot
-# even establish that the risk falls.
+# They agree, because the regression pools intervals that share a value of $v$. Its rough 95%
+# *confidence interval*, the range of ratios that the records leave plausible, runs from
+# {eval}`ratio_lower` to {eval}`ratio_upper`. That includes 1, so ten records cannot even establish
+# that the risk falls.
 #
 # The national table behind [Fig. 1.1](#fig-onto-opening) is large enough. With age as $v$, the
 # model becomes the Gompertz law, with $a = e^{\beta_0}$ and $b = -\beta_1$. We fit it from day 30,
@@ -346,12 +374,17 @@ print(f"b by infantcore:  {fit.params['b']:.5f}")
 # %% tags=["remove-input"]
 daily_fall = f"{1 - np.exp(-fit.params['b']):.1%}"
 halving_days = f"{np.log(2) / fit.params['b']:.0f}"
+halving_early, halving_late = (
+    f"{np.log(2) / -poisson_regression(rows, rows['age']).params[1]:.0f}"
+    for _, rows in later.groupby(later["age"] >= 182)
+)
 first_day_excess = f"{round(halves['rate'].iloc[0] / fit.law.hazard(0.5), -1):,.0f}"
 
 # %% [markdown]
-# After the first month, the hazard falls by about {eval}`daily_fall` a day, and so halves every
-# {eval}`halving_days` days. But the rate on the first day is some {eval}`first_day_excess` times
-# what this line predicts. Something else is happening near birth.
+# After the first month, the line falls by {eval}`daily_fall` a day, and so halves every
+# {eval}`halving_days` days (separate lines give {eval}`halving_early` before six months and
+# {eval}`halving_late` after). But the first day's rate is some {eval}`first_day_excess` times what
+# it predicts. Something else is happening near birth.
 #
 # ## Frailty
 #
@@ -424,8 +457,8 @@ nearby = ic.mixture_hazard(groups, at_birth, ages=[0, 0.001])
 print(f"Variance: {variance:.6f}   Slope: {(nearby[1] - nearby[0]) / 0.001:.6f}")
 
 # %% [markdown]
-# A variance cannot be negative. Whenever children's hazards differ, then, selection pulls the
-# population's slope downwards. The question is by how much.
+# A variance cannot be negative, so whenever children's hazards differ, selection pulls the
+# population's slope downwards. By how much?
 #
 # ## Decomposition
 #
@@ -456,8 +489,7 @@ print(f"Change: {change:.2f}")
 print(f"Rates: {from_rates:.2f}   Composition: {from_composition:.2f}")
 
 # %% [markdown]
-# The two parts add up to the change, with nothing left over. `ic.kitagawa` also shows what each
-# group contributes.
+# The two parts add up to the change. `ic.kitagawa` also shows what each group contributes.
 
 # %%
 parts = ic.kitagawa(w_before, m_before, w_after, m_after)
@@ -467,11 +499,13 @@ plots.show_table(parts, "Contributions, in deaths per 1,000 person-days.", "{:.2
 
 # %% tags=["remove-input"]
 composition_share = f"{from_composition / change:.0%}"
+mix_first, rates_first = (f"{m @ (w_after - w_before) / change:.0%}" for m in (m_before, m_after))
 
 # %% [markdown]
-# Selection accounts for {eval}`composition_share` of this fall. The rest happened within the
-# high-risk group. That might be recovery, or it might be further selection among children whom we
-# have grouped together. A decomposition sees only the differences that were measured.
+# Selection accounts for {eval}`composition_share` of this fall. That is a midpoint: change the
+# composition first and its share is {eval}`mix_first`, or last and it is {eval}`rates_first`. The
+# rest happened within the high-risk group, by recovery or by further selection among children whom
+# we have grouped together. A decomposition sees only the differences that were measured.
 #
 # ## Summary
 #
@@ -481,7 +515,7 @@ composition_share = f"{from_composition / change:.0%}"
 # - Deaths divided by exposure estimate the hazard, even from censored and truncated records, so
 #   long as entering and leaving are unrelated to risk. Poisson regression models these rates.
 # - A population's hazard can fall when no child's does. Where groups are observed, a decomposition
-#   measures how much of the fall is selection between them.
+#   estimates how much of the fall is selection between them.
 #
 # The next three chapters take up the explanations. We look for [a formula for the
 # fall](02_hazard_family.py), measure [selection](03_selection.py) among groups of newborns, and
