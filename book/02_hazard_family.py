@@ -11,6 +11,8 @@
 # # A law for the first year of life
 
 # %% tags=["hide-input"]
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -56,78 +58,36 @@ year_factor = f"{round(observed.iloc[0] / observed.iloc[-30:].mean(), -3):,.0f}"
 #
 # Jonas Schöley proposed a formula for this curve in *A parametric family of hazard trajectories for
 # infant mortality* ([Schöley, 2020, chapter II](references.bib#schoeley2020)), which we will call
-# "the paper". We retrace its argument, and then take one step further.
+# "the paper". Folded boxes hold derivations and checks, which a first reading can skip.
 #
 # ```{admonition} In this chapter
 # **You will learn to**
 #
-# - fit a law of mortality to a life table, and judge it by its deviance and residuals;
-# - compare populations through the law's parameters, with bootstrap intervals;
-# - simulate two mechanisms behind a falling risk, and say what a fit can reveal about them;
-# - check whether a fitted curve adds up to the deaths that were observed.
+# - fit a law of mortality, judge it by its residuals, and check that it adds up to the deaths;
+# - compare groups age by age, and through a law's parameters;
+# - recognize a likelihood with two peaks;
+# - simulate two mechanisms behind a falling risk, and say what a fit can reveal about them.
 #
 # **You need** the hazards, life tables and Poisson regression of [chapter 1](01_ontogenescence.py).
-# The code uses pandas, but you can skip it and still follow.
+# You can skip the code and still follow.
 #
-# **Allow** about 90 minutes, and another hour for the exercises.
+# **Allow** about 70 minutes, and another hour for the exercises.
 # ```
-#
-# ## From counts to rates
-#
-# The [data](data.md) are life tables that Schöley made from linked US birth and death certificates
-# ([National Center for Health Statistics, 2016a](references.bib#nchs2016)). A [life
-# table](glossary.md#terms) follows a [cohort](glossary.md#terms), the children born in one period,
-# and counts their deaths by age. His pooled table follows the births of 2005-2010 through 366
-# intervals of age: the first hour, the rest of the first day, and each day after that.
-
-# %% tags=["hide-input"]
-first_rows = table.head(4)[["age", "width", "deaths", "exposure"]]
-first_rows = first_rows.assign(rate=first_rows["deaths"] / first_rows["exposure"])
-formats = {"deaths": "{:,.0f}", "exposure": "{:,.0f}", "rate": "{:.5f}"}
-plots.show_table(first_rows, "The first four intervals. Age and width are in days.", formats)
-
-# %% [markdown]
-# The [exposure](glossary.md#terms) is the number of days that all the children together lived in an
-# interval, and the [death rate](glossary.md#terms) is deaths divided by exposure. Shrink the
-# interval to an instant and the rate becomes the [hazard](glossary.md#terms), $h(x)$: the risk of
-# death per day for a child who has reached age $x$. A [law of mortality](glossary.md#terms) is a
-# formula for the hazard.
-#
-# Where does the curve stop bending? The change in the log rate from one day to the next is its
-# slope. The change in that change, the *second difference*, is zero wherever the line is straight.
-
-# %%
-daily = ic.life_table(table, breaks=range(366)).set_index("age")
-bend = np.log(daily["rate"]).diff().diff().shift(-1).dropna()
-periods = pd.cut(bend.index, [0, 7, 28, *range(60, 331, 30), 365], right=False)
-bends = bend.groupby(periods, observed=True).agg(["mean", "sem", "count"])
-
-# %% mystnb={"image": {"alt": "The mean second difference is well above zero in the first week, with a wide interval, and close to zero in every later period."}} tags=["hide-input"]
-margin = stats.t.ppf(0.975, bends["count"] - 1) * bends["sem"]
-_, ax = plt.subplots(figsize=(6, 2.8))
-ax.axhline(0, color="0.6", linewidth=0.8)
-ax.errorbar([period.mid for period in bends.index], bends["mean"], margin, fmt="o", markersize=4)
-ax.annotate("First week", (7, bends["mean"].iloc[0]), xytext=(3, -3), textcoords="offset points")
-ax.set(xlabel="Age (days)", ylabel="Second difference\n(log rate per day²)")
-plt.show()
-
-# %% [markdown]
-# (fig-second-differences)=
-# **Fig. 2.2** Mean second difference of the daily log death rate in the first week, weeks two to
-# four and each later month, with 95% confidence intervals.
-
-# %% [markdown]
-# Only the first week's mean stands out, though it rests on so few days that its interval still
-# includes zero. Later means stay near zero, which suggests that each day cuts the risk by the same
-# fraction. This is a rough check, since neighbouring differences share counts. Fitting laws gives a
-# sharper one.
 #
 # ## A family of laws
 #
-# Most formulas proposed for infancy are built from one of two parts. In an **exponential**
-# decline, $e^{-bx}$, each *day* of age removes the same share of the risk. In a **power** decline,
-# $x^{-p}$, each *doubling* of age does, so the fall is fast at first and slow later. The paper
-# multiplies the two:
+# The [data](data.md) are [life tables](glossary.md#terms "life table") that Schöley made from
+# linked US birth and death certificates
+# ([National Center for Health Statistics, 2016a](references.bib#nchs2016)). His pooled table
+# follows the births of 2005-2010 through 366 intervals of age: the first hour, the rest of the
+# first day, and each day after that. An interval's [death rate](glossary.md#terms) is its deaths
+# divided by its [exposure](glossary.md#terms), the days lived in it. Shrink the interval to an
+# instant and the rate becomes the [hazard](glossary.md#terms), $h(x)$. A [law of
+# mortality](glossary.md#terms) is a formula for the hazard.
+#
+# Most laws for infancy are built from one of two parts. In an **exponential** decline, $e^{-bx}$,
+# each *day* of age removes the same share of the risk. In a **power** decline, $x^{-p}$, each
+# *doubling* of age does, so the fall is fast at first and slow later. The paper multiplies the two:
 #
 # $$
 # h(x) = a\,(x + c)^{-p}\,e^{-bx}.
@@ -143,14 +103,45 @@ plt.show()
 
 # %% [markdown]
 # (fig-family-tree)=
-# **Fig. 2.3** The family of laws. Each arrow fixes one parameter to give a special case.
+# **Fig. 2.2** The family of laws. Each arrow fixes one parameter to give a special case.
 
 # %% [markdown]
 # The falling [Gompertz law](glossary.md#terms) describes childhood in the lifelong model of
 # [Siler (1979)](references.bib#siler1979), and the Pareto does so in that of
-# [de Beer and Janssen (2016)](references.bib#debeer2016). Statisticians know the shifted power as a
-# shifted Weibull hazard. Because all are special cases of one formula, we can ask what each extra
-# parameter buys.
+# [de Beer and Janssen (2016)](references.bib#debeer2016).
+#
+# ```{admonition} Elasticity, and survival in closed form
+# :class: dropdown
+#
+# The *elasticity* of a hazard is the percentage by which it changes when age grows by 1%. For the
+# power-exponential it is
+#
+# $$
+# \frac{d \log h}{d \log x} = -\frac{p\,x}{x + c} - b\,x.
+# $$
+#
+# Once $x$ is well past $c$, and while $bx$ is still small, this is nearly $-p$. So on two log axes
+# the early hazard is a straight line of slope $-p$, whether age is counted in hours or in days.
+#
+# Survival is $S(x) = e^{-H(x)}$, where $H$ is the integral of the hazard. For $b > 0$, substitute
+# $t = b(u + c)$ in $\int_0^x h(u)\,du$. What remains is an integral of $t^{-p} e^{-t}$, so
+#
+# $$
+# \begin{aligned}
+# H(x) = a\,b^{p-1} e^{bc}\,\bigl[ & \Gamma(1 - p,\, bc) \\
+# & - \Gamma(1 - p,\, bc + bx) \bigr],
+# \end{aligned}
+# $$
+#
+# where $\Gamma(s, y) = \int_y^\infty t^{s-1} e^{-t}\,dt$ is the upper incomplete gamma function.
+# With $b = 0$ the integral is elementary,
+#
+# $$
+# H(x) = a\,\frac{(x + c)^{1-p} - c^{1-p}}{1 - p},
+# $$
+#
+# and for $p < 1$ statisticians know it as a shifted Weibull.
+# ```
 #
 # ## Fit one law by hand
 #
@@ -179,8 +170,8 @@ def regression(c):
 
 # %% [markdown]
 # A regression's [deviance](glossary.md#terms) measures how far its fitted counts lie from the
-# observed ones. We try many values of $c$ and keep the one with the least deviance, a method called
-# *profiling*.
+# observed ones: the lower the deviance, the higher the likelihood. We try many values of $c$ and
+# keep the best, a method called *profiling*.
 
 
 # %%
@@ -210,9 +201,8 @@ shift_seconds = f"{c * 24 * 3600:.0f}"
 # exponential factor takes off a further {eval}`per_day` a day. The shift is just
 # {eval}`shift_seconds` seconds.
 #
-# **Try it.** The sliders start at the fitted values, and the circles are the observed rates. Find
-# the parameter that moves only the first hours, and the one that moves only the later months. Then
-# set $p$ to zero to see the Gompertz law, or $b$ to zero to see the shifted power.
+# **Try it.** The sliders start at the fitted values. Find the parameter that moves only the first
+# hours, and the one that moves only the later months.
 
 
 # %% tags=["hide-input"]
@@ -237,11 +227,10 @@ plots.slider(slider_ax, draw_law, law_controls, "The power-exponential law over 
 # %% [markdown]
 # ## Which law fits?
 #
-# Now we fit the whole family, and the Gompertz law a second time from day 30 onwards. Two things
-# help us judge. The *share of deviance explained* runs from 0% for a constant hazard to 100% for a
-# perfect fit. A *Pearson residual* is one interval's miss in standard deviations: under the right
-# law, nearly all lie between −3 and 3, with no pattern. A *LOESS* curve, a kind of moving average,
-# makes any pattern easier to see.
+# Now we fit the whole family, and the Gompertz law again from day 30. The *share of deviance
+# explained* runs from 0% for a constant hazard to 100% for a perfect fit. A *Pearson residual* is
+# one interval's miss in standard deviations: under the right law, nearly all lie between −3 and 3,
+# with no pattern.
 
 # %%
 powers = ["unity-shifted-power", "pareto", "shifted-power"]
@@ -260,573 +249,88 @@ plt.show()
 
 # %% [markdown]
 # (fig-six-laws)=
-# **Fig. 2.4** Six fits (black) to the same death rates (grey). Insets show the Pearson residuals
-# between −12 and 12, a band from −3 to 3, and a LOESS curve (orange). The curve also follows the
-# residuals that are off the scale.
+# **Fig. 2.3** Six fits (black) to the same death rates (grey). Insets show the residuals between
+# −12 and 12, a band from −3 to 3, and a smooth LOESS curve through all of them (orange).
 
 # %% tags=["remove-input"]
 explained = {law: f"{one.deviance_explained:.1%}" for law, one in family.items()}
 tail_explained = f"{tail.deviance_explained:.1%}"
-tail_level, tail_per_day = f"{1e5 * tail.hazard(30):.2f}", f"{tail.params['b']:.2%}"
 removed = f"{ic.deviance_test(family['shifted-power'], fit).reduction:.0%}"
 fit_deviance, freedom = f"{fit.deviance:,.0f}", f"{len(table) - len(fit.params)}"
-power_p = f"{family['shifted-power'].params['p']:.2f}"
 
 # %% [markdown]
-# Over the whole year, Gompertz explains only {eval}`explained["gompertz"]` of the deviance. Yet
-# from day 30 it explains {eval}`tail_explained` with two numbers: a rate of {eval}`tail_level`
-# deaths per 100,000 person-days, falling by {eval}`tail_per_day` a day.
-#
-# The power laws have the opposite trouble. The best of them catches the early plunge and explains
-# {eval}`explained["shifted-power"]`, but it flattens out while the real risk keeps falling.
-# Multiplying it by an exponential removes {eval}`removed` of the deviance it had left.
+# Over the whole year, Gompertz explains only {eval}`explained["gompertz"]` of the deviance, but
+# from day 30 it explains {eval}`tail_explained`. The power laws have the opposite trouble: the best
+# catches the early plunge, then flattens out too soon. Multiplying it by an exponential removes
+# {eval}`removed` of the deviance it had left.
 #
 # Even that fit is not exact. Chance alone would leave a deviance near {eval}`freedom`, the number
-# of intervals less the number of parameters, and we have {eval}`fit_deviance`. A wave remains in
-# the residuals. For the wave in the original data, the paper suggests sudden infant death, since
-# that is most common from two to four months of age ([Kinney and Thach,
-# 2009](references.bib#kinney2009)).
+# of intervals less the number of parameters, and we have {eval}`fit_deviance`. For the wave in the
+# original data's residuals, the paper suggests sudden infant death, which is most common from two
+# to four months of age ([Kinney and Thach, 2009](references.bib#kinney2009)).
 #
 # ### Is the tail really exponential?
 #
-# One pooled table could mislead. So the paper repeats the contest for each month of birth in
-# 2005-2009, for girls and for boys, with the clock restarted at day 30. We count the months in
-# which Gompertz has a lower deviance than each power law.
+# If it is, the risk falls by the same share each day, whichever stretch of age we look at. Under a
+# power, that share halves whenever age doubles. So we measure it stretch by stretch.
 
-# %%
-late = monthly.query("age >= 30").assign(age=lambda rows: rows["age"] - 30)
-gompertz_deviance = ic.fit_hazard(late, "gompertz", at="start").deviance
-
-
-def gompertz_wins(law, largest_c=None):
-    bounds = {"c": (1e-5, largest_c)} if largest_c else None
-    rival = ic.fit_hazard(late, law, at="start", bounds=bounds)
-    return (gompertz_deviance < rival.deviance).groupby("sex", observed=True).sum()
-
-
-# %% tags=["hide-input"]
-wins = {
-    "Pareto, c ≤ 100": gompertz_wins("pareto", 100),
-    "Unity-shifted power": gompertz_wins("unity-shifted-power"),
-    "Shifted power, c ≤ 100": gompertz_wins("shifted-power", 100),
-    "Shifted power, c ≤ 1,000": gompertz_wins("shifted-power", 1000),
-}
-plots.show_table(pd.DataFrame(wins).T, "Months, out of 60, in which Gompertz beats each rival.")
-
-# %% [markdown]
-# The first three rows correspond to the paper's Table 1. Gompertz usually beats the two rivals
-# that, like it, have two parameters. The third contest depends on a setting, as the last row
-# shows. With a very large $c$ and $p$ the shifted power *becomes* an exponential, so Gompertz can
-# win only if the search for $c$ is cut short.
-#
-# ## Does the law hold for every group?
-#
-# The paper next divides the births of 1995-1999 and of 2005-2009 by sex, and then in four
-# separate ways. Two describe the child at birth, and two the mother's social position. That makes
-# 56 groups, or [strata](glossary.md#terms "stratum"), and one call fits them all.
-
-# %% tags=["hide-input"]
-short_names = {
-    "Very low [0,5)": "Apgar 0-4",
-    "Low [5,9)": "Apgar 5-8",
-    "Regular 9+": "Apgar 9-10",
-    "Extremely preterm <28w": "Under 28 weeks",
-    "Very preterm [28,32)w": "28-31 weeks",
-    "Moderate to late preterm [32,37)w": "32-36 weeks",
-    "Term 37w+": "37 weeks or more",
-    "Other": "Other origin",
-}
-strata["group"] = strata["group"].cat.rename_categories(short_names)
-
-# %%
-bounds = {"c": (1e-10, 100)}
-fits = ic.fit_hazard(strata, "power-exponential", at="start", bounds=bounds)
-circle_ages = [0, 1 / 24, 1, 3, 7, 14, *range(29, 366, 21)]
-layout = {"row": "group", "column": "cohort", "hue": "sex", "breaks": circle_ages}
-
-# %% tags=["remove-input"]
-least, most = (f"{share:.1%}" for share in fits.deviance_explained.agg(["min", "max"]))
-recent_girls = fits.hazard([0, 7, 364]).loc["2005-2009", "female"].droplevel("variable")
-apgar_ratio = recent_girls.loc["Apgar 0-4"] / recent_girls.loc["Apgar 9-10"]
-apgar_gap = [f"{float(f'{ratio:.2g}'):,.0f}" for ratio in apgar_ratio]
-origin_ratio = recent_girls.loc["Non-Hispanic Black"] / recent_girls.loc["Non-Hispanic White"]
-origin_gap = [f"{ratio:.1f}" for ratio in origin_ratio]
-strata_verdict = (
-    "But the stand-in strata were simulated from this very law, so here a good fit proves nothing."
-    if strata.attrs["source"] == "stand-in"
-    else "Much of that comes from the plunge after birth, so look at the later months too."
-)
-
-# %% [markdown]
-# The law explains between {eval}`least` and {eval}`most` of the deviance in each.
-# {eval}`strata_verdict`
-#
-# ### Health at birth
-#
-# The [Apgar score](glossary.md#terms) rates a newborn's condition from 0 to 10, here five minutes
-# after delivery. In the next four figures, lines are fits to the daily counts. Circles are observed
-# rates. Small groups have many days without a death, so the circles pool ages: after the first
-# month, each covers three weeks.
-
-# %% mystnb={"image": {"alt": "Six panels, for three Apgar groups in two cohorts. The lowest scores start extremely high and fall steeply. The highest scores start low and are nearly a straight line."}}
-plots.strata(fits, **layout, where={"variable": "apgar"})
-plt.show()
-
-# %% [markdown]
-# (fig-apgar)=
-# **Fig. 2.5** Death rates and power-exponential fits by five-minute Apgar score.
-
-# %% [markdown]
-# These curves differ in shape as well as height. Among girls born in 2005-2009, the fitted rate
-# for the lowest scores is about {eval}`apgar_gap[0]` times that for the highest at birth,
-# {eval}`apgar_gap[1]` times after a week and {eval}`apgar_gap[2]` times after a year. A
-# [proportional hazards](glossary.md#terms) model, which assumes one ratio at all ages, would miss
-# this. (In the original data the last circles for the lowest scores lie above the line, so the fit
-# understates the gap that remains.)
-
-# %% mystnb={"image": {"alt": "Eight panels, for four gestation groups in two cohorts. The earlier the birth, the higher the curve starts and the further it falls."}}
-plots.strata(fits, **layout, where={"variable": "prematurity"})
-plt.show()
-
-# %% [markdown]
-# (fig-gestation)=
-# **Fig. 2.6** Death rates and power-exponential fits by weeks of gestation at birth.
-
-# %% [markdown]
-# [Gestation](glossary.md#terms "gestational age"), the length of the pregnancy, shows the same
-# pattern. Children born extremely early face by far the highest risk, and their curve also falls
-# the furthest.
-#
-# ### Social position
-#
-# The mother's race and Hispanic origin are social categories, as recorded on the birth
-# certificate. Differences between them reflect the conditions in which families live and receive
-# care, including the effects of racism. These tables measure the gaps and cannot apportion their
-# causes.
-
-# %% mystnb={"image": {"alt": "Eight panels, for four groups in two cohorts. The curves have nearly the same shape, and those for children of non-Hispanic Black mothers lie highest."}}
-plots.strata(fits, **layout, where={"variable": "origin"})
-plt.show()
-
-# %% [markdown]
-# (fig-origin)=
-# **Fig. 2.7** Death rates and power-exponential fits by the mother's race and Hispanic origin.
-
-# %% [markdown]
-# Here the curves are close to parallel, so the gap lasts all year. For girls born in 2005-2009,
-# the fitted rate for children of non-Hispanic Black mothers is {eval}`origin_gap[0]` times that for
-# children of non-Hispanic White mothers at birth, and {eval}`origin_gap[2]` times a year later.
-
-# %% mystnb={"image": {"alt": "Six panels, for three education groups in two cohorts. The curves have nearly the same shape, and those for college or university lie lowest."}}
-plots.strata(fits, **layout, where={"variable": "education"})
-plt.show()
-
-# %% [markdown]
-# (fig-education)=
-# **Fig. 2.8** Death rates and power-exponential fits by the mother's education.
-
-# %% [markdown]
-# Education, too, mostly moves the curve up or down. So do sex and cohort: in most panels, boys'
-# rates lie a little above girls', and the later cohort's a little below the earlier one's.
-#
-# ### Does every group need the exponential?
-#
-# The paper's Table 2 drops the exponential factor in each stratum and compares deviances. There are
-# two ways to do that: hold $c$ where the full law put it, or let the simpler law choose its own.
-
-# %%
-refitted = ic.fit_hazard(strata, "shifted-power", at="start", bounds=bounds)
+# %% mystnb={"image": {"alt": "The daily fall against age, on log axes. The observed points follow the power's sloping line for a month, then lie above it. They keep sinking, and cross the level line of the exponential."}} tags=["hide-input"]
 rows = []
-for label, full in fits.items():
-    same_c = {"c": full.params["c"]}
-    held = ic.fit_hazard(full.table, "shifted-power", at="start", fixed=same_c)
-    test = ic.deviance_test(refitted[label], full)
-    rows.append([1 - full.deviance / held.deviance, test.reduction, test.p_value])
-gains = pd.DataFrame(rows, fits.params.index, ["c held", "c refitted", "p-value"])
+for start, end in pairwise([2, 7, 14, 30, 60, 90, 180, 270, 365]):
+    part = table[table["age"].between(start, end, inclusive="left")]
+    terms = pd.DataFrame({"log a": 1.0, "b": -part["age"]})
+    line = sm.GLM(part["deaths"], terms, sm.families.Poisson(), exposure=part["exposure"]).fit()
+    rows.append([start, np.sqrt(start * end), line.params["b"], 1.96 * line.bse["b"]])
+slopes = pd.DataFrame(rows, columns=["start", "age", "b", "margin"]).set_index("start")
 
-# %% tags=["hide-input"]
-shares = gains[["c held", "c refitted"]].droplevel("variable").unstack("sex")
-caption = "Full table: deviance removed by the exponential factor (the paper's Table 2)"
-plots.show_table(shares, caption, "{:.1%}", folded=True)
-
-# %% tags=["remove-input"]
-significant = f"{(gains['p-value'] < 0.001).sum()}"
-halved = {way: f"{(gains[way] > 0.5).sum()}" for way in ["c held", "c refitted"]}
-example = gains.loc["1995-1999", "female", "apgar", "Apgar 9-10"].map("{:.1%}".format).to_dict()
-
-# %% [markdown]
-# On the original data, holding $c$ reproduces the printed table. With $c$ held, the exponential
-# removes over half the deviance in {eval}`halved["c held"]` of the 56 strata. Refitting $c$ is the
-# fairer contest, and gives {eval}`halved["c refitted"]`. For girls of 1995-1999 with the highest
-# Apgar scores, the share drops from {eval}`example["c held"]` to {eval}`example["c refitted"]`.
-#
-# The paper's conclusion stands. Even with $c$ refitted, the *deviance test* gives a p-value below
-# 0.001 in {eval}`significant` of the 56: if the shifted power were right, chance would produce so
-# large a gain less than once in a thousand times.
-#
-# ### How certain are the parameters?
-#
-# A regression's own confidence intervals would treat $c$ as known. The parametric
-# [bootstrap](glossary.md#terms) does not: it draws new Poisson counts around the fitted ones, fits
-# everything again, and sees how far the estimates move. We do that 1,000 times in each stratum,
-# 56,000 fits in all. The resulting intervals measure chance, and take the law itself on trust.
-
-# %%
-draws = fits.bootstrap(1000, seed=1)
-
-
-def summarize(values):
-    groups = values.groupby(fits.params.index.names, observed=True)
-    limits = {"lower": groups.quantile(0.025), "upper": groups.quantile(0.975)}
-    return pd.DataFrame({"estimate": groups.mean(), **limits})
-
-
-estimates = {name: summarize(draws[name]) for name in "abcp"}
-
-# %% mystnb={"image": {"alt": "Dot plots of p and b for 14 groups. Both vary widely with Apgar score and gestation, and little with the mother's origin or education."}} tags=["hide-input"]
-
-
-def dot_plots(panels, **scale):
-    figure, axes = plt.subplots(1, 2, figsize=(6, 6.4), sharey=True, gridspec_kw={"wspace": 0.08})
-    for ax, (label, summary) in zip(axes, panels.items(), strict=True):
-        plots.intervals(summary, ax, row="group", hue="sex", fill="cohort").set(
-            xlabel=label, **scale
-        )
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
-    return axes
-
-
-dot_plots({"Power p (no unit)": estimates["p"], "Rate b (per day)": estimates["b"]})
-plt.show()
-
-# %% [markdown]
-# (fig-shape-parameters)=
-# **Fig. 2.9** The early fall, *p*, and the late fall, *b*, in 56 strata: bootstrap means and 95%
-# intervals. Many intervals are narrower than their dots.
-
-# %% tags=["remove-input"]
-origin_p = estimates["p"]["estimate"].xs("origin", level="variable")
-origin_powers = f"{origin_p.min():.2f} to {origin_p.max():.2f}"
-b_draws = draws["b"].xs("origin", level="variable").unstack("group")
-b_gap = b_draws["Non-Hispanic White"] - b_draws["Non-Hispanic Black"]
-slower = f"{(b_gap.groupby(['cohort', 'sex'], observed=True).quantile(0.025) > 0).sum()}"
-
-# %% [markdown]
-# The power $p$ spans most of the range from 0 to 1 across Apgar scores, and rises as gestation
-# shortens. Across the mother's origin it only runs from {eval}`origin_powers`. The paper points out
-# one social difference in shape: $b$ is lower for children of Black mothers than for children of
-# White mothers, by more than chance in {eval}`slower` of the 4 comparisons. But their $p$ is a
-# little higher, so the gap between the two groups narrows at first and widens again later.
-
-# %% mystnb={"image": {"alt": "Dot plots of a and c for 14 groups. The level spans three orders of magnitude. The shift is near a thousandth of a day in most groups, near one day for Apgar 5 to 8, and tiny and uncertain for Apgar 9 to 10."}} tags=["hide-input"]
-dot_plots(
-    {
-        "Level a (for age in days)": estimates["a"],
-        "Shift c (days)": estimates["c"],
-    },
-    xscale="log",
-)
-plt.show()
-
-# %% [markdown]
-# (fig-level-parameters)=
-# **Fig. 2.10** The level, *a*, and the shift, *c*, on log axes: bootstrap means and 95% intervals.
-
-# %% tags=["remove-input"]
-levels = estimates["a"]["estimate"]
-level_range = f"{round(levels.max() / levels.min(), -2):,.0f}"
-
-# %% [markdown]
-# The highest level $a$ is about {eval}`level_range` times the lowest. The shift $c$ is a few
-# minutes or less in most groups. For the highest Apgar scores it is so near zero that the data
-# barely determine it, and its bootstrap mean can lie far from the estimate.
-
-
-# %% tags=["hide-input"]
-def show_intervals(summary, caption, style):
-    pattern = f"{{estimate:{style}}} ({{lower:{style}}}, {{upper:{style}}})"
-    cells = summary.apply(lambda row: pattern.format(**row), axis=1)
-    plots.show_table(cells.droplevel("variable").unstack("sex"), caption, folded=True)
-
-
-for number, name in enumerate("abcp", start=4):
-    caption = f"Full table: {name}, with 95% intervals (the paper's Table {number})"
-    show_intervals(estimates[name], caption, ".2f" if name == "p" else ".1e")
-
-# %% [markdown]
-# ### How far does the risk fall in a week?
-#
-# The paper's Table 3 divides the rate in the first hour by the rate on day 7. That ratio can be
-# bootstrapped in two ways. We can read it off each refitted curve, which draws on all 366
-# intervals. Or we can divide the two simulated rates themselves, which uses only two counts.
-
-# %%
-from_curve = summarize((1 + 7 / draws["c"]) ** draws["p"] * np.exp(7 * draws["b"]))
-
-rng = np.random.default_rng(2)
-ratios = []
-for one in fits.values():
-    exposure = one.table.set_index("age")["exposure"]
-    first_hour = rng.poisson(one.expected.loc[0], 1000) / exposure.loc[0]
-    day_seven = rng.poisson(one.expected.loc[7], 1000) / exposure.loc[7]
-    ratios.extend(first_hour / day_seven)
-from_counts = summarize(pd.Series(ratios, index=draws.index))
-
-# %% mystnb={"image": {"alt": "Two dot plots with nearly the same means, from about 10 for Apgar scores of 5 or more to about 1,000 for the lowest scores. The intervals from two counts are wider than those from the fitted curve."}} tags=["hide-input"]
-panels = {"Ratio, from the curve": from_curve, "Ratio, from two counts": from_counts}
-for ax in dot_plots(panels, xscale="log", xlim=(3, 1600)):
-    ax.xaxis.set_major_formatter("{x:,.0f}")
-plt.show()
-
-# %% [markdown]
-# (fig-first-week)=
-# **Fig. 2.11** The death rate in the first hour divided by the rate on day 7, on log axes:
-# bootstrap means and 95% intervals, computed in two ways.
-
-# %% tags=["remove-input"]
-apgar_falls = from_counts["estimate"].xs("apgar", level="variable").unstack("group").mean()
-week_fall = [f"{float(f'{fall:.2g}'):,.0f}" for fall in apgar_falls[["Apgar 0-4", "Apgar 9-10"]]]
-
-# %% [markdown]
-# In one week the rate falls by a factor of about {eval}`week_fall[0]` for the lowest Apgar scores,
-# and of about {eval}`week_fall[1]` for the highest. The two methods agree on that, but not on the
-# uncertainty. Which did the paper print?
-
-# %% tags=["hide-input"]
-printed = replication.record("family").query("id.str.contains('/table3/')").set_index("id")
-printed = (
-    printed[["printed", "lower", "upper"]].astype(float).rename(columns={"printed": "estimate"})
-)
-stratum = ("1995-1999", "female", "apgar", "Apgar 0-4")
-printed_id = "family/table3/decline_factor_7d/1995-1999/female/apgar/very-low-0-5"
-versions = {
-    "Printed": (printed, printed_id),
-    "Two counts": (from_counts, stratum),
-    "Curve": (from_curve, stratum),
-}
-widths = {
-    name: {
-        "Example": "{estimate:,.0f} ({lower:,.0f} to {upper:,.0f})".format(**summary.loc[key]),
-        "Median width": summary.eval("(upper - lower) / estimate").median(),
-    }
-    for name, (summary, key) in versions.items()
-}
-caption = (
-    "The example is girls of 1995-1999 with Apgar 0-4. Width is the interval's length as a share "
-    "of the ratio, over all 56 strata."
-)
-plots.show_table(pd.DataFrame(widths).T, caption, "{:.0%}")
-show_intervals(from_counts, "Full table: the ratio from two counts (the paper's Table 3)", ",.0f")
-show_intervals(from_curve, "Full table: the ratio from the curve", ",.0f")
-
-# %% [markdown]
-# The printed intervals are as wide as those from two counts. The curve's are much narrower, but
-# they rely on the law being right at every age, so the printed ones are the more cautious.
-#
-# ## Why would the risk fall this way?
-#
-# A formula that fits invites an explanation. The paper offers two, and we can run both on a
-# computer, child by child.
-#
-# ### Shocks and recovery
-#
-# In the first story, all children are alike. Each meets *shocks* to health, such as a breathing
-# crisis or an infection. Shocks come thick and fast after birth and then thin out as a power of
-# age. Meanwhile the child grows stronger, so the chance that a shock is fatal falls exponentially:
-#
-# $$
-# h(x) = \underbrace{\frac{a}{f}\,(x + c)^{-p}}_{\text{rate of shocks}} \times
-# \underbrace{f\,e^{-bx}}_{\text{chance one is fatal}}.
-# $$
-#
-# This is exactly the power-exponential. Notice that $f$, the chance that a shock at birth is
-# fatal, cancels. As the paper notes, deaths alone cannot say whether shocks are common and mild or
-# rare and severe. We choose $f$ = 5% for illustration.
-#
-# [Strehler and Mildvan (1960)](references.bib#strehler1960) explained ageing with a model of this
-# kind. Each shock has a random size, which exceeds any level $V$ with probability $e^{-V}$. It is
-# fatal if it exceeds the person's *vitality*. In their model, adults lose vitality at a steady
-# pace. The paper lets infants gain it instead. Write that as $V(x) = -\log f + bx$, and the chance
-# of a fatal shock, $e^{-V(x)}$, is just the one we need.
-
-# %%
-n, f = 2_000_000, 0.05
-a, b, c, p = fit.params[["a", "b", "c", "p"]]
-
-
-def vitality(age):
-    return -np.log(f) + b * age
-
-
-shock_rate = ic.Law("shifted-power", a=a / f, c=c, p=p)
-shocked = ic.simulate_shocks(n, shock_rate, vitality=vitality, seed=3)
-
-# %% tags=["remove-input"]
-cohort_size = f"{n:,}"
-recovered = f"{(shocked['shocks_survived'] > 0).mean():.1%}"
-shock_deaths = f"{1000 * shocked['event'].mean():.1f}"
-
-# %% [markdown]
-# Among {eval}`cohort_size` simulated children, {eval}`recovered` recover from at least one shock,
-# and {eval}`shock_deaths` in every 1,000 die. Keep that last number in mind.
-#
-# ### Frailty and selection
-#
-# In the second story, children differ from the start. Each has a fixed [frailty](glossary.md#terms)
-# $z$ that multiplies a common, slowly falling hazard: $z\,e^{-bx}$
-# ([Vaupel et al., 1979](references.bib#vaupel1979)). The word is a technical one for everything
-# that sets a child's risk, circumstances included. Those at highest risk tend to die first, so the
-# survivors' average risk falls faster than any one child's. This is
-# [selection](glossary.md#terms "mortality selection").
-#
-# If frailty follows the very skewed distribution of [Hougaard (1986)](references.bib#hougaard1986),
-# the population has the *Hougaard-Gompertz* hazard,
-#
-# $$
-# \bar h(x) = a \left(\frac{1 - e^{-bx}}{b} + c\right)^{-p} e^{-bx}.
-# $$
-
-# %% tags=["remove-input"]
-borrowed = ic.Law("hougaard-gompertz", **fit.params)
-overshoot = f"{borrowed.hazard(365) / fit.hazard(365) - 1:.0%}"
-
-# %% [markdown]
-# At young ages the fraction is close to $x$, so this resembles the power-exponential. It is a
-# different law, though. With the same parameters it would be {eval}`overshoot` higher at the first
-# birthday, so it needs a fit of its own.
-
-# %%
-hougaard = ic.fit_hazard(table, "hougaard-gompertz", at="start")
-selected = ic.simulate_frailty(n, hougaard.law, seed=4)
-
-# %% mystnb={"image": {"alt": "Six parallel, gently falling lines on a log axis, for frailties from 0.0001 to 10 times the average. A thick curve starts on the line for 1 and drops through the next three."}} tags=["hide-input"]
-ages = np.append(0, np.geomspace(1e-3, 365, 300))
-average_child = ic.Law("gompertz", a=hougaard.hazard(0), b=hougaard.params["b"])
-_, ax = plt.subplots()
-for frailty in [10, 1, 0.1, 0.01, 0.001, 0.0001]:
-    (line,) = ax.plot(ages, frailty * average_child.hazard(ages), color="C0", linewidth=0.8)
-    plots.label_line(line, f"× {frailty:g}", 365, (4, 0))
-(line,) = ax.plot(ages, hougaard.hazard(ages), color="C1", linewidth=2.8)
-plots.label_line(line, "Population", 12, (6, 1), weight="bold")
-ax.set(xlabel="Age (days)", ylabel="Deaths per person-day", yscale="log", xlim=(-8, 420))
+ages = np.geomspace(3, 365, 100)
+_, ax = plt.subplots(figsize=(6, 3.3))
+for one, name, color, first, age, offset in [
+    (family["shifted-power"], "Shifted power", "C1", 3, 150, (-6, -4)),
+    (fit, "Power-exponential", "C0", 3, 14, (6, 4)),
+    (tail, "Gompertz from day 30", "C2", 30, 30, (-6, 0)),
+]:
+    x = ages[ages >= first]
+    fall = np.log(one.hazard(x - 0.01) / one.hazard(x + 0.01)) / 0.02
+    plots.label_line(ax.plot(x, fall, color=color)[0], name, max(age, x[0]), offset)
+ax.errorbar(slopes["age"], slopes["b"], slopes["margin"], fmt="o", color="0.1", markersize=4)
+ax.set(xscale="log", yscale="log", xlabel="Age (days, log scale)", ylabel="Fall in risk per day")
+ax.set_xticks([3, 7, 30, 90, 365], ["3", "7", "30", "90", "365"])
+ax.set_yticks([0.003, 0.01, 0.03, 0.1], ["0.3%", "1%", "3%", "10%"])
 ax.minorticks_off()
-ax.set_xticks(range(0, 365, 100))
 plt.show()
 
 # %% [markdown]
-# (fig-frailty)=
-# **Fig. 2.12** Selection. Each thin line is the hazard of a child whose frailty is the stated
-# multiple of the average at birth. The population's hazard cuts down through them.
+# (fig-daily-fall)=
+# **Fig. 2.4** The slope of the log death rate in eight stretches of age (dots, with 95% intervals),
+# and under three fitted laws.
 
 # %% tags=["remove-input"]
-own_fall = f"{1 - average_child.hazard(30) / average_child.hazard(0):.0%}"
-population_fall = f"{1 - hougaard.hazard(30) / hougaard.hazard(0):.1%}"
-frailest_share = selected["frailty"] > selected["frailty"].quantile(0.99)
-concentration = f"{frailest_share[selected['event']].mean():.0%}"
+daily_fall = {start: f"{b:.1%}" for start, b in slopes["b"].items()}
+
+
+def duel(start):
+    exponential = ic.fit_hazard(table, "gompertz", ages=(start, 365))
+    power = ic.fit_hazard(table, "shifted-power", ages=(start, 365), fixed={"c": 1e-9})
+    return exponential.deviance, power.deviance
+
+
+from_30 = "{:,.0f} against {:,.0f}".format(*duel(30))
+late_duel = duel(90)
+from_90 = "{:,.0f} against {:,.0f}".format(*late_duel)
+late_verdict = "it loses" if late_duel[0] > late_duel[1] else "its lead is smaller"
 
 # %% [markdown]
-# In this story a child's own risk falls by just {eval}`own_fall` in the first 30 days, while the
-# population's falls by {eval}`population_fall`. The 1% of simulated children with the highest
-# frailty account for {eval}`concentration` of the deaths.
-#
-# Selection does not need a whole spectrum of frailty. Two groups, each with its own Gompertz law,
-# already give a bend and a straight tail. Here we give the larger group the line fitted from day
-# 30, and make up a small group at very high risk.
-
-# %%
-groups = [ic.Law("gompertz", a=1.0, b=0.05), tail.law]
-days = np.linspace(0, 90, 361)
-mixed = ic.mixture_hazard(groups, weights=[0.003, 0.997], ages=days)
-
-# %% mystnb={"image": {"alt": "Two straight lines on a log axis, one high and one low. The population's curve starts between them, bends, and joins the lower line within two weeks."}} tags=["hide-input"]
-_, ax = plt.subplots(figsize=(6, 3.4))
-plots.rates(table.query("age < 90"), ax)
-high, low = (ax.plot(days, law.hazard(days), color="C0", linewidth=0.9)[0] for law in groups)
-plots.label_line(high, "0.3% of births", 45)
-plots.label_line(low, "99.7% of births", 10, (0, -9))
-plots.label_line(
-    ax.plot(days, mixed, color="C1", linewidth=2.4)[0], "Population", 2, (6, 4), weight="bold"
-)
-ax.set_ylim(bottom=3e-6)
-plt.show()
-
-# %% [markdown]
-# (fig-mixture)=
-# **Fig. 2.13** An illustrative mixture of two groups, over the daily death rates (grey).
-
-# %% [markdown]
-# The population's curve joins the lower line as the small group's share of the survivors shrinks.
-# The outline is right, although these made-up values miss the first weeks.
-#
-# ### Can the data choose between the stories?
-#
-# Shocks led to one law and frailty to another, so it is tempting to let the better fit decide.
-
-# %%
-gap = fit.deviance - hougaard.deviance
-apart = np.abs(hougaard.expected / fit.expected - 1).max()
-
-# %% tags=["remove-input"]
-closer = "Hougaard-Gompertz" if gap > 0 else "power-exponential"
-gap_text, apart_text = f"{abs(gap):.0f}", f"{apart:.0%}"
-
-# %% [markdown]
-# The two fitted curves are at most about {eval}`apart_text` apart. Still, the {eval}`closer` has
-# the lower deviance, by {eval}`gap_text`, with the same number of parameters. A gap of 10 is
-# usually taken as strong evidence. With this many births, the data can tell the two *curves* apart,
-# even though neither is exactly right.
-#
-# But a curve does not belong to a story: the paper itself reads the power-exponential both ways.
-# Keep the same vitality, adjust the rate of shocks, and the result is the Hougaard-Gompertz. Keep
-# the same frailties, adjust the hazard that all children share, and the result is the
-# power-exponential. Let us make each story produce the other's curve.
-
-# %%
-steps = np.append(0, np.geomspace(1e-6, 365, 5000))
-needed = hougaard.hazard(steps[1:]) * np.exp(vitality(steps[1:]))
-adjusted = ic.Law("piecewise-constant", breaks=steps, rates=needed)
-cohorts = {
-    ("Shocks", fit): shocked,
-    ("Shocks", hougaard): ic.simulate_shocks(n, adjusted, vitality=vitality, seed=5),
-    ("Frailty", fit): ic.simulate_frailty(n, hougaard.law, mimic=fit.law, seed=6),
-    ("Frailty", hougaard): selected,
-}
-
-# %% mystnb={"image": {"alt": "Four nearly identical panels. In each, the simulated death rates lie on the intended curve from the first minute to the end of the year."}} tags=["hide-input"]
-breaks = np.append(0, np.geomspace(1 / 1440, 365, 24))
-ages = np.geomspace(breaks[1] / 2, 365, 200)
-_, axes = plt.subplots(2, 2, figsize=(6, 5), sharex=True, sharey=True, gridspec_kw={"wspace": 0.08})
-for ax, ((story, target), records) in zip(axes.flat, cohorts.items(), strict=True):
-    simulated = ic.life_table_from_records(records[["exit", "event"]], breaks)
-    ax.plot(ages, target.hazard(ages), color="0.1", linewidth=1)
-    plots.rates(
-        simulated, ax, at="interval", log_age=True, color="C0" if story == "Shocks" else "C1"
-    )
-    ax.set_title(f"{story}:\n{'Power-exponential' if target is fit else 'Hougaard-Gompertz'}")
-    ax.label_outer()
-plt.show()
-
-# %% [markdown]
-# (fig-two-stories)=
-# **Fig. 2.14** Each story (rows) can produce either curve (columns). Circles are the death rates of
-# simulated children and lines are the laws. Both axes are logarithmic.
-
-# %% [markdown]
-# All four cohorts follow their curves, and more births would not help: within each column, the
-# two stories imply exactly the same distribution of ages at death. **Such data identify the
-# population's hazard, and not the mechanism behind it.** To separate the stories we need to know
-# more about each child, such as a record of crises survived, or measures of risk taken at birth.
+# At first the dots roughly follow the power. After day 90 they lie well above it, but they never
+# level off: the daily fall slows from {eval}`daily_fall[30]` in the second month to
+# {eval}`daily_fall[270]` in the last quarter. From day 30, an exponential beats a plain power of
+# age, with a deviance of {eval}`from_30`. From day 90 {eval}`late_verdict`, with {eval}`from_90`.
+# So the tail is only roughly exponential.
 #
 # ## Does the curve add up?
 #
-# We now go beyond the paper. A hazard fixes the chance of dying by any age,
-#
-# $$
-# F(x) = 1 - \exp\left(-\int_0^x h(u)\,du\right),
-# $$
-#
-# so a curve that fits the rates ought to give back the table's
-# [infant mortality](glossary.md#terms), $F(365)$.
+# A hazard fixes the chance of surviving to any age, so a curve that fits the rates ought to give
+# back the table's [infant mortality](glossary.md#terms). The paper does not make this check.
 
 # %%
 implied_mortality = 1 - fit.law.survival(365)
@@ -837,32 +341,28 @@ implied_text, observed_text = f"{1000 * implied_mortality:.2f}", f"{1000 * obser
 within_hour = f"{fit.hazard(0) / fit.hazard(1 / 24):.0f}"
 
 # %% [markdown]
-# It gives {eval}`implied_text` deaths per 1,000 births, much as our simulation did. The table has
-# {eval}`observed_text`. Where did the others go?
+# It gives {eval}`implied_text` deaths per 1,000 births. The table has {eval}`observed_text`. Where
+# did the others go?
 #
-# Recall that we matched each rate to the hazard at the *start* of its interval. The paper's
-# footnote 6 assumes intervals short enough for that to do no harm. But a rate is really an
-# *average* over the interval. Late in infancy the two hardly differ, but within the first hour the
-# fitted curve drops by a factor of {eval}`within_hour`. It touches the observed rate for an instant
-# and spends the rest of the hour far below.
+# We matched each rate to the hazard at the *start* of its interval, but a rate is an *average* over
+# the interval. Late in infancy the two hardly differ. Within the first hour, though, the fitted
+# curve drops by a factor of {eval}`within_hour`. It touches the observed rate for an instant and
+# spends the rest of the hour far below.
 #
 # The remedy is to match each rate to the hazard's average, with `at="interval"`. We also try a law
-# that the paper's discussion proposes but does not fit, in which the two parts are *added*, like
-# two separate causes of death:
+# that the paper proposes but does not fit, in which the two parts are *added*, like two causes of
+# death:
 #
 # $$
 # h(x) = a_1 (x + c)^{-p} + a_2\,e^{-bx}.
 # $$
 
 # %%
-candidates = {
-    "Product, at start": fit,
-    "Product, averaged": ic.fit_hazard(table, "power-exponential", at="interval"),
-    "Hougaard, averaged": ic.fit_hazard(table, "hougaard-gompertz", at="interval"),
-    "Sum, averaged": ic.fit_hazard(table, "power-plus-exponential", at="interval"),
-}
+product = ic.fit_hazard(table, "power-exponential", at="interval")
+total = ic.fit_hazard(table, "power-plus-exponential", at="interval")
 
 # %% tags=["hide-input"]
+candidates = {"Product, at start": fit, "Product, averaged": product, "Sum, averaged": total}
 totals = {"Observed": [np.nan, table.query("age < 1")["deaths"].sum(), 1000 * observed_mortality]}
 for name, one in candidates.items():
     first_day, first_year = 1 - one.law.survival([1, 365])
@@ -871,7 +371,7 @@ formats = {"Deviance": "{:,.1f}", "First-day deaths": "{:,.0f}", "Deaths per 1,0
 totals = pd.DataFrame(totals, index=list(formats)).T
 plots.show_table(totals, "What each curve implies. The product is the power-exponential.", formats)
 parameters = pd.DataFrame({name: one.params for name, one in candidates.items()})
-plots.show_table(parameters, "Full table: the parameters of these fits", "{:#.4g}", folded=True)
+plots.show_table(parameters, "The parameters of these fits", "{:#.4g}", folded=True)
 
 # %% mystnb={"image": {"alt": "Cumulative deaths per 1,000 births against log age. The product fitted at interval starts falls about 2 short within the first day and never catches up. The averaged product reaches the right total by a slightly wrong path. The sum follows the observations."}} tags=["hide-input"]
 ends = (table["age"] + table["width"]).to_numpy()
@@ -894,39 +394,27 @@ plt.show()
 
 # %% [markdown]
 # (fig-adding-up)=
-# **Fig. 2.15** Deaths accumulated since birth, as observed (circles) and as implied by three fitted
-# curves.
+# **Fig. 2.5** Deaths since birth, as observed (circles) and as implied by three fitted curves.
 
 # %% tags=["remove-input"]
-product, averaged_hougaard, total = list(candidates.values())[1:]
+start_p, product_p = f"{fit.params['p']:.2f}", f"{product.params['p']:.2f}"
 product_deviance, sum_deviance = f"{product.deviance:,.0f}", f"{total.deviance:,.0f}"
-product_b, product_p = f"{1 - np.exp(-product.params['b']):.2%}", f"{product.params['p']:.2f}"
-start_p = f"{fit.params['p']:.2f}"
-hougaard_deviance = f"{averaged_hougaard.deviance:,.0f}"
 sum_verdict = (
     "That is still more than chance would leave, so the sum is an approximation too."
     if stats.chi2.sf(total.deviance, len(table) - len(total.params)) < 0.001
     else "That is about what chance would leave."
 )
 if table.attrs["source"] == "stand-in":
-    sum_verdict += (
-        " But the stand-in was simulated from this very law, so here that proves nothing."
-    )
+    sum_verdict += " But the stand-in was simulated from this very law, so that proves nothing."
 
 # %% [markdown]
-# The paper's curve loses nearly all of its missing deaths on the first day. It is a good summary
-# of the tabulated rates, which is how we have used it so far, but it should not be integrated to
-# get survival or an average age at death.
+# The paper's curve loses nearly all of its missing deaths on the first day. It summarizes the
+# tabulated rates well, but should not be integrated to get survival or an average age at death.
 #
 # Any averaged fit gets the year's total right, because its level adjusts until it does. The test
-# is the path. Averaged, the product has a deviance of {eval}`product_deviance`, and its parameters
-# move: $p$ goes from {eval}`start_p` to {eval}`product_p`, and the exponential's daily fall from
-# {eval}`per_day` to {eval}`product_b`. So the parameters we read as shocks or frailty depend on how
-# the first day is handled. The Hougaard-Gompertz reaches {eval}`hougaard_deviance`, but on a
-# peak where individual risk rises with age and $p$ exceeds 1, which is another story of frailty.
-#
-# With one more parameter, the sum brings the deviance down to {eval}`sum_deviance`.
-# {eval}`sum_verdict`
+# is the path. Averaged, the product's $p$ moves from {eval}`start_p` to {eval}`product_p`, and its
+# deviance rises to {eval}`product_deviance`. With one more parameter, the sum reaches
+# {eval}`sum_deviance`. {eval}`sum_verdict`
 
 # %% mystnb={"image": {"alt": "The power part accounts for nearly all of the hazard in the first days. The exponential part is flat at first and takes over after a few weeks. Their sum follows the observed rates."}} tags=["hide-input"]
 power_part = ic.Law("shifted-power", a=total.params["a1"], **total.params[["c", "p"]])
@@ -943,9 +431,8 @@ plt.show()
 
 # %% [markdown]
 # (fig-sum)=
-# **Fig. 2.16** The sum of a power and an exponential, fitted as a true hazard. Circles are death
-# rates, drawn at the middle of their intervals. The bar spans hours 1 to 24, over which that rate
-# is an average. Both axes are logarithmic.
+# **Fig. 2.6** The sum, fitted as a true hazard, on log axes. Circles are death rates at the middle
+# of their intervals. The bar spans hours 1 to 24.
 
 # %% tags=["remove-input"]
 ahead = exponential_part.hazard(table["age"]) > power_part.hazard(table["age"])
@@ -958,40 +445,574 @@ power_share = f"{power_part.cumulative_hazard(365) / total.cumulative_hazard(365
 # at about day {eval}`crossover`. It is natural to read one as the dangers of birth and the other
 # as those of later infancy. But that is one more story, and only causes of death could test it.
 #
+# ## Does the law hold for every group?
+#
+# The paper divides the births of 1995-1999 and of 2005-2009 by sex, and then in four separate ways.
+# Two describe the child at birth, and two the mother's social position. That makes 56 groups, or
+# [strata](glossary.md#terms "stratum"), and one call fits them all by the paper's method.
+
+# %% tags=["hide-input"]
+short_names = {
+    "Very low [0,5)": "Apgar 0-4",
+    "Low [5,9)": "Apgar 5-8",
+    "Regular 9+": "Apgar 9-10",
+    "Extremely preterm <28w": "Under 28 weeks",
+    "Very preterm [28,32)w": "28-31 weeks",
+    "Moderate to late preterm [32,37)w": "32-36 weeks",
+    "Term 37w+": "37 weeks or more",
+    "Other": "Other origin",
+}
+strata["group"] = strata["group"].cat.rename_categories(short_names)
+
+# %%
+bounds = {"c": (1e-10, 100)}
+fits = ic.fit_hazard(strata, "power-exponential", at="start", bounds=bounds)
+
+# %% tags=["remove-input"]
+least, most = (f"{share:.1%}" for share in fits.deviance_explained.agg(["min", "max"]))
+sum_aic = ic.fit_hazard(strata, "power-plus-exponential").aic
+sum_wins = f"{(sum_aic < ic.fit_hazard(strata, 'power-exponential').aic).sum()}"
+strata_verdict = (
+    "But the stand-in strata were simulated from the product, so here a good fit proves nothing."
+    if strata.attrs["source"] == "stand-in"
+    else "Most of that is the plunge after birth, which is easy to catch."
+)
+
+# %% [markdown]
+# The product explains between {eval}`least` and {eval}`most` of the deviance in each.
+# {eval}`strata_verdict` As a true hazard, the sum beats it in {eval}`sum_wins` of the 56, judged by
+# [AIC](glossary.md#terms), which charges for the extra parameter.
+#
+# ### Health at birth
+#
+# The [Apgar score](glossary.md#terms) rates a newborn's condition from 0 to 10.
+# [Gestation](glossary.md#terms "gestational age") is the length of the pregnancy. To compare groups
+# we divide one's rate by another's at each age. Under [proportional hazards](glossary.md#terms),
+# that ratio would be a level line.
+
+# %% mystnb={"image": {"alt": "Death rates on log age for three Apgar groups and four gestation groups, with rate ratios beneath. The curves start far apart and converge. The highest ratios fall from thousands in the first hour to a few tens in later infancy."}} tags=["hide-input"]
+edges = np.array([0, 1 / 24, 1, 7, 28, 90, 180, 365])
+middles = (edges[:-1] + edges[1:]) / 2
+counts = pd.concat(
+    {
+        label: one.table.set_index("age")[["deaths", "exposure"]].assign(fitted=one.expected)
+        for label, one in fits.items()
+    },
+    names=fits.params.index.names,
+).reset_index()
+counts["span"] = np.searchsorted(edges, counts["age"] + 1e-6) - 1
+
+
+def pool(rows, by):
+    """Observed and fitted rates, with a row for each span of age and a column for each group."""
+    sums = rows.groupby([by, "span"], observed=True)[["deaths", "fitted", "exposure"]].sum()
+    sums = sums.assign(rate=sums.eval("deaths / exposure"), curve=sums.eval("fitted / exposure"))
+    return sums.unstack(by).reindex(columns=rows[by].unique(), level=by)
+
+
+recent = {
+    variable: pool(rows, "group")
+    for variable, rows in counts.query("cohort == '2005-2009'").groupby("variable", observed=True)
+}
+
+
+def compare_groups(panels, ticks):
+    _, axes = plt.subplots(2, 2, figsize=(6, 5.6), sharex=True, sharey="row", height_ratios=[3, 2])
+    for (top, bottom), (variable, title, base) in zip(axes.T, panels, strict=True):
+        deaths, rate, curve = (recent[variable][name] for name in ["deaths", "rate", "curve"])
+        for number, group in enumerate(rate):
+            color = "0.25" if group == base else f"C{number - (number > list(rate).index(base))}"
+            top.plot(middles, curve[group], color=color, linewidth=1.1)
+            top.plot(middles, rate[group], "o", color=color, markersize=3.5)
+            corner = (1, 0.97 - 0.075 * number)
+            top.annotate(group, corner, xycoords="axes fraction", ha="right", va="top", color=color)
+            bottom.plot(middles, curve[group] / curve[base], color=color, linewidth=1.1)
+            if group != base:
+                ratio = rate[group] / rate[base]
+                margin = np.exp(1.96 * np.sqrt(1 / deaths[group] + 1 / deaths[base]))
+                bottom.vlines(middles, ratio / margin, ratio * margin, color=color, linewidth=1)
+                bottom.plot(middles, ratio, "o", color=color, markersize=3.5)
+        top.set(title=title, xscale="log", yscale="log")
+        bottom.set(xlabel="Age (log scale)", yscale="log")
+    axes[0, 0].set_ylim(top=20 * axes[0, 0].get_ylim()[1])  # room for the names
+    axes[0, 0].set_ylabel("Deaths per person-day")
+    axes[1, 0].set_ylabel("Ratio to the grey group")
+    axes[1, 0].set_yticks(ticks, [f"{tick:,g}" for tick in ticks])
+    axes[1, 0].set_xticks([1 / 24, 1, 7, 90], ["1\nhour", "1\nday", "1\nweek", "90\ndays"])
+    for ax in axes.flat:
+        ax.minorticks_off()
+
+
+health = [("apgar", "Apgar score", "Apgar 9-10"), ("prematurity", "Gestation", "37 weeks or more")]
+compare_groups(health, [1, 10, 100, 1000, 10000])
+plt.show()
+
+# %% [markdown]
+# (fig-health)=
+# **Fig. 2.7** Death rates (above) and their ratios (below) by health at birth, for both sexes born
+# in 2005-2009. Dots are observed in seven spans of age, and bars are 95% intervals. Lines join the
+# product's fitted values for the same spans.
+
+
+# %% tags=["remove-input"]
+def gaps(rates, group, base):
+    return [f"{float(f'{ratio:.2g}'):,g}" for ratio in rates[group] / rates[base]]
+
+
+apgar_gap = gaps(recent["apgar"]["rate"], "Apgar 0-4", "Apgar 9-10")
+origin_gap = gaps(recent["origin"]["rate"], "Non-Hispanic Black", "Non-Hispanic White")
+school_gap = gaps(recent["education"]["rate"], "High school", "College or university")
+by_sex = pool(counts.query("variable == 'origin'"), "sex")["rate"]
+origin_range, sex_range = (
+    f"{min(ratios, key=float)} and {max(ratios, key=float)}"
+    for ratios in (origin_gap, gaps(by_sex, "male", "female"))
+)
+
+# %% [markdown]
+# These ratios are far from level. The rate for the lowest Apgar scores is about
+# {eval}`apgar_gap[0]` times that for the highest in the first hour, and {eval}`apgar_gap[6]` times
+# in the second half of the year. Gestation shows the same pattern.
+#
+# ### Social position
+#
+# The mother's race and Hispanic origin are social categories, as recorded on the birth
+# certificate. Differences between them reflect the conditions in which families live and receive
+# care, including the effects of racism. These tables measure the gaps and cannot apportion their
+# causes.
+
+# %% mystnb={"image": {"alt": "Death rates by the mother's origin and education look nearly parallel. Beneath, the ratio for children of Black mothers stays near two or above at all ages. The ratio of high school to college rises from under one and a half to about two."}} tags=["hide-input"]
+social = [
+    ("origin", "Mother's origin", "Non-Hispanic White"),
+    ("education", "Mother's education", "College or university"),
+]
+compare_groups(social, [1, 1.5, 2, 3])
+plt.show()
+
+# %% [markdown]
+# (fig-social)=
+# **Fig. 2.8** The same, by the mother's race and Hispanic origin and by her education. Note the
+# much finer scale of the ratios.
+
+# %% [markdown]
+# The upper curves look parallel, but an axis that spans several powers of ten hides a doubling.
+# The ratio of high school to college is {eval}`school_gap[2]` on days 1 to 6, and
+# {eval}`school_gap[4]` on days 28 to 89. **The gap by education widens after the first month.**
+#
+# The gap between children of Black and of White mothers is wide from the first hour, and its ratio
+# stays between {eval}`origin_range`. Sex comes closer to proportional hazards: boys' rates are
+# between {eval}`sex_range` times girls'.
+#
+# ### How certain are the parameters?
+#
+# The parametric [bootstrap](glossary.md#terms) draws new Poisson counts around the fitted ones,
+# fits everything again, and sees how far the estimates move. Its intervals measure chance, and
+# take the law itself on trust.
+
+# %%
+draws = fits.bootstrap(1000, seed=1)
+
+# %% mystnb={"image": {"alt": "Dot plots of p and b for 14 groups. Both vary widely with Apgar score and gestation, and less with the mother's origin or education."}} tags=["hide-input"]
+
+
+def summarize(values):
+    groups = values.groupby(fits.params.index.names, observed=True)
+    limits = {"lower": groups.quantile(0.025), "upper": groups.quantile(0.975)}
+    return pd.DataFrame({"estimate": groups.mean(), **limits})
+
+
+estimates = {name: summarize(draws[name]) for name in "abcp"}
+figure, axes = plt.subplots(1, 2, figsize=(6, 5.6), sharey=True, gridspec_kw={"wspace": 0.08})
+for ax, name, label in zip(axes, "pb", ["Power p (no unit)", "Rate b (per day)"], strict=True):
+    plots.intervals(estimates[name], ax, row="group", hue="sex", fill="cohort").set_xlabel(label)
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
+plt.show()
+
+# %% [markdown]
+# (fig-shape-parameters)=
+# **Fig. 2.9** The early fall, *p*, and the late fall, *b*, in 56 strata: bootstrap means and 95%
+# intervals. Many intervals are narrower than their dots.
+
+# %% tags=["remove-input"]
+origin_p = estimates["p"]["estimate"].xs("origin", level="variable")
+origin_powers = f"{origin_p.min():.2f} to {origin_p.max():.2f}"
+
+# %% [markdown]
+# The power $p$ spans most of the range from 0 to 1 across Apgar scores, and rises as gestation
+# shortens. Across the mother's origin it only runs from {eval}`origin_powers`.
+#
+# ## Why would the risk fall this way?
+#
+# The paper offers two explanations, and we can run both child by child. A simulation adds up
+# deaths, so from here on every fit is a true hazard.
+#
+# ### Shocks and recovery
+#
+# In the first story, all children are alike. Each meets *shocks* to health, such as a breathing
+# crisis or an infection. Shocks thin out as a power of age. Meanwhile the child grows stronger, so
+# the chance that a shock is fatal falls exponentially:
+#
+# $$
+# h(x) = \underbrace{\frac{a}{f}\,(x + c)^{-p}}_{\text{rate of shocks}} \times
+# \underbrace{f\,e^{-bx}}_{\text{chance one is fatal}}.
+# $$
+#
+# This is exactly the power-exponential. Notice that $f$, the chance that a shock at birth is
+# fatal, cancels: deaths alone cannot say whether shocks are common and mild or rare and severe.
+#
+# In the model of [Strehler and Mildvan (1960)](references.bib#strehler1960), a shock is fatal if it
+# exceeds a person's *vitality* $V$, which it does with probability $e^{-V}$. Their adults lose
+# vitality at a steady pace. The paper lets infants gain it instead.
+
+# %%
+n, f = 2_000_000, 0.05
+a, b, c, p = product.params[["a", "b", "c", "p"]]
+
+
+def vitality(age):
+    return -np.log(f) + b * age
+
+
+shock_rate = ic.Law("shifted-power", a=a / f, c=c, p=p)
+shocked = ic.simulate_shocks(n, shock_rate, vitality=vitality, seed=3)
+
+# %% tags=["remove-input"]
+recovered = f"{(shocked['shocks_survived'] > 0).mean():.0%}"
+shock_deaths = f"{1000 * shocked['event'].mean():.1f}"
+
+# %% [markdown]
+# With our arbitrary $f$, {eval}`recovered` of the simulated children recover from at least one
+# shock, and {eval}`shock_deaths` in every 1,000 die.
+#
+# ### Frailty and selection
+#
+# In the second story, children differ from the start. Each has a fixed [frailty](glossary.md#terms)
+# $z$ that multiplies a common hazard: $z\,e^{-bx}$
+# ([Vaupel et al., 1979](references.bib#vaupel1979)). The word is a technical one for everything
+# that sets a child's risk, circumstances included. Those at highest risk tend to die first, so the
+# survivors' average risk falls faster than any one child's. This is
+# [selection](glossary.md#terms "mortality selection").
+#
+# ### Frailty by the Laplace transform
+#
+# If frailty follows the very skewed distribution of [Hougaard (1986)](references.bib#hougaard1986),
+# the population has the *Hougaard-Gompertz* hazard,
+#
+# $$
+# \bar h(x) = a \left(\frac{1 - e^{-bx}}{b} + c\right)^{-p} e^{-bx}.
+# $$ (hougaard-gompertz)
+#
+# While $bx$ is small the fraction is close to $x$, so this resembles the power-exponential. With
+# $b = 0$ it *is* the shifted power, although no child's risk then changes at all.
+#
+# ```{admonition} Deriving the Hougaard-Gompertz law
+# :class: dropdown
+#
+# **Any frailty.** Let the common hazard be $h_0(x)$, with integral $H_0(x)$. A child of frailty $z$
+# survives to age $x$ with probability $e^{-z H_0(x)}$. The population's survival is the average of
+# that over the frailties $Z$ at birth:
+#
+# $$
+# \bar S(x) = \mathrm{E}\bigl[e^{-Z H_0(x)}\bigr] = L\bigl(H_0(x)\bigr).
+# $$
+#
+# The function $L(s) = \mathrm{E}[e^{-sZ}]$ is the *Laplace transform* of the frailties. A hazard is
+# minus the slope of log survival, so by the chain rule
+#
+# $$
+# \bar h(x) = -\frac{L'(H_0(x))}{L(H_0(x))}\,h_0(x).
+# $$
+#
+# The first factor is the mean frailty of the survivors. We never need the density of $Z$, which is
+# fortunate, since in general Hougaard's has no closed form.
+#
+# **Hougaard's frailty.** His family is defined by its transform,
+#
+# $$
+# \log L(s) = -a\,\frac{(c + s)^{1-p} - c^{1-p}}{1 - p}.
+# $$
+#
+# Differentiate, and the survivors' mean frailty is $a\,(c + H_0(x))^{-p}$. At birth the mean is
+# $a\,c^{-p}$ and the variance $a\,p\,c^{-p-1}$, so a small $c$ means very unequal risks.
+#
+# **A Gompertz baseline.** With $h_0(x) = e^{-bx}$ we have $H_0(x) = (1 - e^{-bx})/b$. Multiply the
+# mean frailty by $h_0$, and the result is {eq}`hougaard-gompertz`. Its survival is $L(H_0(x))$, in
+# closed form.
+#
+# **A constant baseline.** With $h_0 = 1$ we have $H_0(x) = x$, and the hazard is $a\,(x + c)^{-p}$.
+# So the shifted power is also the *Hougaard-exponential* law, whose whole decline is selection.
+#
+# **The role of $p$.** Hougaard's own range is $0 < p \le 1$. At $p = 1/2$ frailty is inverse
+# Gaussian. In the limit $p = 1$ it is gamma, and a constant baseline then gives the Pareto. For
+# $p > 1$ the formula is still a Laplace transform, of a *compound Poisson* frailty: the sum of a
+# Poisson number of gamma terms. That number can be zero, so a share
+# $L(\infty) = \exp(-a\,c^{1-p}/(p - 1))$ of children have no risk at all.
+# ```
+#
+# ### A likelihood with two peaks
+#
+# Does each child's own risk fall, with $b > 0$? We can profile $b$ as we did $c$: hold it at each
+# of many values, and fit the other three parameters.
+
+# %%
+law = "hougaard-gompertz"
+held = np.append(np.linspace(-0.14, -0.01, 14), np.linspace(-0.006, 0.009, 6))
+profile = [ic.fit_hazard(table, law, fixed={"b": b}).deviance for b in held]
+
+falling = ic.fit_hazard(table, law, bounds={"b": (0, np.inf)})
+rising = ic.fit_hazard(table, law)
+
+# %% mystnb={"image": {"alt": "Above, the fit against b has two peaks with a deep valley between: a higher one at negative b and a lower one just above zero. Below, two panels show nearly the same falling population hazard, crossing individual hazards that rise in one panel and are almost level in the other."}} tags=["hide-input"]
+layout = [["profile", "profile"], ["rising", "falling"]]
+_, axes = plt.subplot_mosaic(layout, figsize=(6, 6), height_ratios=[4, 5])
+plt.gcf().get_layout_engine().set(hspace=0.08)
+peaks = {"rising": (rising, "A", "C1"), "falling": (falling, "B", "C2")}
+curve = pd.Series(profile, held)
+ages = np.append(0, np.geomspace(1e-3, 60, 200))
+for name, (one, letter, color) in peaks.items():
+    top = (one.params["b"], one.deviance)
+    curve[top[0]] = top[1]
+    axes["profile"].plot(*top, "o", color=color, zorder=3)
+    axes["profile"].annotate(
+        f"Peak {letter}", top, xytext=(0, 7), textcoords="offset points", ha="center", color=color
+    )
+    ax, child = axes[name], ic.Law("gompertz", a=one.hazard(0), b=one.params["b"])
+    for frailty in 10.0 ** np.arange(-6, 1):
+        ax.plot(ages, frailty * child.hazard(ages), color="0.55", linewidth=0.7)
+    (line,) = ax.plot(ages, one.hazard(ages), color=color, linewidth=2.6)
+    plots.label_line(line, "Population", 3, (6, 3), weight="bold", backgroundcolor="white")
+    ax.set(title=f"{letter}: own risk {name}", xlabel="Age (days)", yscale="log", ylim=(2e-6, 0.3))
+    ax.minorticks_off()
+axes["rising"].set_ylabel("Deaths per person-day")
+axes["falling"].tick_params(labelleft=False)
+axes["profile"].plot(curve.sort_index(), color="0.1")
+axes["profile"].set(xlabel="b (per day)", ylabel="Deviance (best at top)")
+axes["profile"].set_ylim(1.05 * curve.max(), -0.12 * curve.max())
+axes["profile"].yaxis.set_major_formatter("{x:,.0f}")
+plt.show()
+
+# %% [markdown]
+# (fig-two-peaks)=
+# **Fig. 2.10** Above, the best fit at each value of *b*. Below, what each peak says. Thin lines are
+# the hazards of single children, each ten times as frail as the one beneath. Selection pulls the
+# population's hazard down through them.
+
+# %% tags=["remove-input"]
+peak_deviance = {"A": f"{rising.deviance:,.0f}", "B": f"{falling.deviance:,.0f}"}
+own_fall = f"{1 - np.exp(-30 * falling.params['b']):.0%}"
+own_rise = f"{np.exp(-30 * rising.params['b']):.0f}"
+rising_p, no_risk = f"{rising.params['p']:.2f}", f"{rising.law.survival(np.inf):.1%}"
+
+# %% [markdown]
+# A search that starts where we expect the answer, and only climbs, stops on peak B. There a child's
+# own risk falls by {eval}`own_fall` in 30 days, and the deviance is {eval}`peak_deviance["B"]`.
+# Across the valley, peak A reaches {eval}`peak_deviance["A"]`, and says that own risk *rises*
+# {eval}`own_rise`-fold in those days. This is why `fit_hazard` climbs from many starts.
+#
+# Should we believe peak A? Its $p$ of {eval}`rising_p` is beyond Hougaard's limit of 1, and means
+# that {eval}`no_risk` of children have no risk at all, while nearly all the others die within the
+# year. That is a device for bending a curve, and the sum still fits better. The lesson is that a
+# falling population hazard does not even tell us the *direction* of a child's own risk.
+#
+# ### Can the data choose between the stories?
+#
+# It is tempting to let the better fit decide. But a curve does not belong to a story. Adjust the
+# rate of shocks, or the hazard that children of all frailties share, and either story gives the
+# product, or the sum.
+
+# %% mystnb={"image": {"alt": "Two panels, for the product and the sum. In each, the death rates simulated from shocks and from frailty lie on top of each other and on the intended curve, from the first minute to the end of the year."}} tags=["hide-input"]
+steps = np.append(0, np.geomspace(1e-6, 365, 5000))
+needed = total.hazard(steps[1:]) * np.exp(vitality(steps[1:]))
+adjusted = ic.Law("piecewise-constant", breaks=steps, rates=needed)
+cohorts = {
+    ("Shocks", product): shocked,
+    ("Shocks", total): ic.simulate_shocks(n, adjusted, vitality=vitality, seed=4),
+    ("Frailty", product): ic.simulate_frailty(n, falling.law, mimic=product.law, seed=5),
+    ("Frailty", total): ic.simulate_frailty(n, falling.law, mimic=total.law, seed=6),
+}
+
+breaks = np.append(0, np.geomspace(1 / 1440, 365, 24))
+ages = np.geomspace(breaks[1] / 2, 365, 200)
+_, axes = plt.subplots(1, 2, figsize=(6, 3.3), sharey=True, gridspec_kw={"wspace": 0.08})
+for ax, target, title in zip(axes, [product, total], ["The product", "The sum"], strict=True):
+    ax.plot(ages, target.hazard(ages), color="0.1", linewidth=1)
+    shocks, frailties = (
+        ic.life_table_from_records(cohorts[story, target][["exit", "event"]], breaks)
+        for story in ["Shocks", "Frailty"]
+    )
+    plots.rates(shocks, ax, at="interval", log_age=True, color="C0")
+    ax.collections[-1].set(sizes=[40], label="Shocks")
+    middle = frailties["age"] + frailties["width"] / 2
+    ax.plot(middle, frailties.eval("deaths / exposure"), ".", color="C1", ms=5, label="Frailty")
+    ax.set_title(title)
+    ax.label_outer()
+axes[0].legend()
+plt.show()
+
+# %% [markdown]
+# (fig-two-stories)=
+# **Fig. 2.11** Each story can produce either curve. Points are the death rates of simulated
+# children and lines are the laws, on log axes.
+
+# %% [markdown]
+# More births would not help: within each panel, the two stories imply the same distribution of ages
+# at death. **Such data identify the population's hazard, and not the mechanism behind it.** To
+# separate the stories we need to know more about each child, as in [chapter 3](03_selection.py).
+#
 # ## What we found
 #
-# - The risk of death falls like a power of age at first, and exponentially after the first month.
-#   A product of the two explains {eval}`explained["power-exponential"]` of the deviance in the
-#   tabulated rates.
-# - Health at birth changes the shape of the curve. Social position, sex and cohort mostly change
-#   its height.
-# - Recovery from shocks and selection on frailty can produce exactly the same curve. Ages at death
+# - In the first month, the risk of death falls much like a power of age. Over the other eleven an
+#   exponential fits better than a power, but the daily fall keeps slowing.
+# - The paper's product of the two explains {eval}`explained["power-exponential"]` of the deviance
+#   in the tabulated rates, yet integrates to {eval}`implied_text` deaths per 1,000, against
+#   {eval}`observed_text` observed. Fitted as true hazards, both the product and the sum add up, and
+#   the sum fits the pooled table far better.
+# - Gaps by health at birth shrink many times over during the year. The gap by the mother's
+#   education widens after the first month.
+# - The frailty model's likelihood has two peaks. A child's own risk falls on the lower one, and
+#   rises on the higher.
+# - Recovery from shocks and selection on frailty can produce the same curve, so ages at death
 #   cannot choose between them.
-# - To use a law as a true hazard, fit its average over each interval. In the pooled table, the sum
-#   of a power and an exponential then does far better than their product.
 #
 # ### Where we differ from the paper
 #
-# On the original data, nearly every printed number reproduces; the [replication
-# record](replication.py) lists them one by one. The main addition is the last section: the
-# published curve describes the rates but does not integrate to the observed mortality. The other
-# points are small.
+# The paper fits at the start of each interval, calls the tail exponential, and finds the hazards
+# proportional by education. Its printed numbers are compared with ours in the [replication
+# record](replication.py), and the boxes below retrace its tables. As the paper cautions, all
+# this describes the recent United States. Where infections and poor nutrition claim many infants,
+# the curve may have another shape.
+
+# %% tags=["hide-input"]
+daily = ic.life_table(table, breaks=range(366)).set_index("age")
+daily["power"] = family["shifted-power"].hazard(daily.index)
+bends = np.log(daily[["rate", "power"]]).diff().diff().shift(-1).loc[28:59]
+power_bend, bend_error = f"{bends['power'].mean():.4f}", f"{bends['rate'].sem():.3f}"
+end_error = f"{np.sqrt((1 / daily.loc[[27, 28, 59, 60], 'deaths']).sum()) / len(bends):.3f}"
+
+late = monthly.query("age >= 30").assign(age=lambda rows: rows["age"] - 30)
+gompertz_deviance = ic.fit_hazard(late, "gompertz", at="start").deviance
+
+
+def gompertz_wins(law, largest_c=None):
+    bounds = {"c": (1e-5, largest_c)} if largest_c else None
+    rival = ic.fit_hazard(late, law, at="start", bounds=bounds)
+    return (gompertz_deviance < rival.deviance).groupby("sex", observed=True).sum()
+
+
+wins = {
+    "Pareto, c ≤ 100": gompertz_wins("pareto", 100),
+    "Unity-shifted power": gompertz_wins("unity-shifted-power"),
+    "Shifted power, c ≤ 100": gompertz_wins("shifted-power", 100),
+    "Shifted power, c ≤ 1,000": gompertz_wins("shifted-power", 1000),
+}
+caption = "Table 1: months, out of 60, in which Gompertz beats each rival"
+plots.show_table(pd.DataFrame(wins).T, caption, folded=True)
+
+# %% [markdown]
+# ```{admonition} The paper's evidence for an exponential tail
+# :class: dropdown
+#
+# **Second differences.** The paper's Figure 2 takes the day-to-day change in the slope of the log
+# rate, which is zero on a straight line, and finds monthly means near zero. But that check could
+# not have come out otherwise. The shifted power, which we rejected, predicts a mean of
+# {eval}`power_bend` in the second month, where the usual standard error is {eval}`bend_error`.
+# Neighbouring differences cancel, so the mean really rests on the four days at the month's ends;
+# even their smaller error, {eval}`end_error`, hides the bend. [Fig. 2.4](#fig-daily-fall) uses every
+# day, and so can tell the laws apart.
+#
+# **Table 1** repeats the contest for each month of birth in 2005-2009, with the clock restarted at
+# day 30. Our first three rows correspond to it. Gompertz usually beats the two rivals that, like
+# it, have two parameters. The third contest depends on a limit for $c$ that the text does not
+# state, as our last row shows. With a very large $c$ and $p$ the shifted power *becomes* an
+# exponential, so Gompertz can win only if the search is cut short.
+# ```
+
+# %% tags=["hide-input"]
+refitted = ic.fit_hazard(strata, "shifted-power", at="start", bounds=bounds)
+rows = []
+for label, full in fits.items():
+    same_c = ic.fit_hazard(full.table, "shifted-power", at="start", fixed={"c": full.params["c"]})
+    test = ic.deviance_test(refitted[label], full)
+    rows.append([1 - full.deviance / same_c.deviance, test.reduction, test.p_value])
+gains = pd.DataFrame(rows, fits.params.index, ["c held", "c refitted", "p-value"])
+shares = gains[["c held", "c refitted"]].droplevel("variable").unstack("sex")
+caption = "Table 2: deviance removed by the exponential factor"
+plots.show_table(shares, caption, "{:.1%}", folded=True)
+
+from_curve = summarize((1 + 7 / draws["c"]) ** draws["p"] * np.exp(7 * draws["b"]))
+rng = np.random.default_rng(2)
+ratios = []
+for one in fits.values():
+    exposure = one.table.set_index("age")["exposure"]
+    first_hour = rng.poisson(one.expected.loc[0], 1000) / exposure.loc[0]
+    day_seven = rng.poisson(one.expected.loc[7], 1000) / exposure.loc[7]
+    ratios.extend(first_hour / day_seven)
+from_counts = summarize(pd.Series(ratios, index=draws.index))
+
+
+def show_intervals(summary, caption, style):
+    pattern = f"{{estimate:{style}}} ({{lower:{style}}}, {{upper:{style}}})"
+    cells = summary.apply(lambda row: pattern.format(**row), axis=1)
+    plots.show_table(cells.droplevel("variable").unstack("sex"), caption, folded=True)
+
+
+show_intervals(from_counts, "Table 3: the first week's fall, from two counts", ",.0f")
+show_intervals(from_curve, "Table 3 again, from the curve", ",.0f")
+for number, name in enumerate("abcp", start=4):
+    caption = f"Table {number}: {name}, with 95% intervals"
+    show_intervals(estimates[name], caption, ".2f" if name == "p" else ".1e")
+
+# %% tags=["remove-input"]
+significant = f"{(gains['p-value'] < 0.001).sum()}"
+halved = {way: f"{(gains[way] > 0.5).sum()}" for way in ["c held", "c refitted"]}
+example = gains.loc["1995-1999", "female", "apgar", "Apgar 9-10"].map("{:.1%}".format).to_dict()
+printed = replication.record("family").query("id.str.contains('/table3/')").set_index("id")
+printed = (
+    printed[["printed", "lower", "upper"]].astype(float).rename(columns={"printed": "estimate"})
+)
+widths = [
+    f"{summary.eval('(upper - lower) / estimate').median():.0%}"
+    for summary in (printed, from_counts, from_curve)
+]
+tail_level = f"{1e5 * tail.hazard(30):.2f}"
+power_p = f"{family['shifted-power'].params['p']:.2f}"
+hougaard = ic.fit_hazard(table, "hougaard-gompertz", at="start")
+apart = f"{np.abs(hougaard.expected / fit.expected - 1).max():.0%}"
+hougaard_deviance = f"{hougaard.deviance:,.0f}"
+sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').deviance:,.0f}"
+
+# %% [markdown]
+# ```{admonition} The paper's Tables 2 to 7, and smaller differences
+# :class: dropdown
+#
+# **Table 2** drops the exponential factor in each stratum and compares deviances. On the original
+# data, holding $c$ where the full law put it reproduces the printed table. The exponential then
+# removes over half the deviance in {eval}`halved["c held"]` of the 56 strata. Refitting $c$ is the
+# fairer contest, and gives {eval}`halved["c refitted"]`. For girls of 1995-1999 with the highest
+# Apgar scores, the share drops from {eval}`example["c held"]` to {eval}`example["c refitted"]`.
+# Even so, the deviance test gives a p-value below 0.001 in {eval}`significant` of the 56.
+#
+# **Table 3** divides the rate in the first hour by the rate on day 7. The bootstrap can read that
+# ratio off each refitted curve, or divide the two simulated rates themselves. The printed
+# intervals have a median width of {eval}`widths[0]` of the ratio. Two counts give
+# {eval}`widths[1]`, and the curve {eval}`widths[2]`. So the paper seems to use the counts, which is
+# the more cautious choice.
+#
+# **Tables 4 to 7** give bootstrap means. For the highest Apgar scores $c$ is so near zero that the
+# data barely determine it, and its mean can lie far from the estimate.
 #
 # - **Cohorts.** The pooled table is labelled 2005-2009, but its size is that of 2005-2010, the
-#   years in the author's slides. Tables 3-7 head their second cohort 2000-2005; it is 2005-2009.
-# - **Tables 1 to 3** are each reproduced by a choice that the text does not spell out: a limit of
-#   100 days on $c$, holding $c$ fixed, and taking the ratio of two counts. We showed the
-#   alternatives.
-# - **The rate at day 30** is printed as 2.03 per 100,000. This page finds {eval}`tail_level`.
-# - **The best fit among the strata** is printed as 99.6% explained. This page finds {eval}`most`.
+#   years in the author's slides. Our copy of Tables 3 to 7 heads the second cohort 2000-2005; it is
+#   2005-2009.
+# - **The rate at day 30** is given as 2.03 per 100,000. This page finds {eval}`tail_level`.
+# - **The best fit among the strata** is given as 99.6% explained. This page finds {eval}`most`.
 # - **Powers.** Section 6 quotes 0.51 to 0.55 for the mother's origin, where this page finds
-#   {eval}`origin_powers`, in line with the paper's Table 7. Section 7.2 quotes 0.69, which belongs
-#   to the shifted power ({eval}`power_p` here) and not to the power-exponential ({eval}`start_p`).
-# - **The two laws** that the paper finds to fit almost identically do look alike, but their
-#   deviances differ by {eval}`gap_text`.
-#
-# As the paper itself cautions, all this describes the recent United States. Where infections and
-# poor nutrition claim many infants, the curve may have another shape.
+#   {eval}`origin_powers`, in line with Table 7. Section 7.2 quotes 0.69, which belongs to the
+#   shifted power ({eval}`power_p` here) and not to the power-exponential ({eval}`start_p`).
+# - **Other laws, by the paper's method.** It finds that the Hougaard-Gompertz fits almost
+#   identically. The two curves are indeed at most about {eval}`apart` apart, though its deviance is
+#   {eval}`hougaard_deviance` against the product's {eval}`fit_deviance`. The sum has
+#   {eval}`sum_at_start`, so it wins only as a true hazard.
+# ```
 #
 # ## Exercises
 #
