@@ -252,11 +252,11 @@ unborn = f"{deaths.loc[37:41, 'fetus'].sum() / deaths.loc[37:41].sum().sum():.0%
 # No state's rate has a hump of its own (panel B). The two infant rates fall steeply until term. The
 # fetal rate climbs towards term and beyond, but by then few fetuses are left.
 #
-# **The hump is not the spike that follows birth.** Counted from birth, the first week's death rate
-# is {eval}`spike` per 100,000, while the hump's crest is only {eval}`crest`. A curve that puts
-# every birth at the same age, as that of [Levitis (2011)](references.bib#levitis2011) does, keeps
-# the spike. Our clock spreads it out, and {eval}`early` of it lands before week 37. Of the deaths
-# at term, {eval}`unborn` are of fetuses.
+# **The hump is not the spike that follows birth.** Counted from birth, the first week has
+# {eval}`spike` deaths per 100,000 person-weeks, while the hump's crest is only {eval}`crest`. A
+# curve that puts every birth at the same age, as that of [Levitis
+# (2011)](references.bib#levitis2011) does, keeps the spike. Our clock spreads its deaths out, and
+# {eval}`early` of them land before week 37. Of the deaths at term, {eval}`unborn` are of fetuses.
 #
 # ```{admonition} Perinatal mortality, and who is at risk
 # :class: dropdown
@@ -288,8 +288,10 @@ unborn = f"{deaths.loc[37:41, 'fetus'].sum() / deaths.loc[37:41].sum().sum():.0%
 
 # %%
 def decompose(start, end, step):
-    steps = pairwise(range(start, end + 1, step))
-    return sum(ic.kitagawa(w.loc[a], m.loc[a], w.loc[b], m.loc[b]) for a, b in steps)
+    parts = 0
+    for a, b in pairwise(range(start, end + 1, step)):
+        parts += ic.kitagawa(w.loc[a], m.loc[a], w.loc[b], m.loc[b])
+    return parts
 
 
 climb = {step: decompose(33, 39, step) for step in (6, 3, 2, 1)}
@@ -470,13 +472,15 @@ plots.slider(slider_ax, draw_hump, hump_controls, "A birth hump on the fitted ba
 
 # %%
 shapes = {
-    "Plain": {},
+    "Plain": {"baseline": "gompertz"},
     "Bent": {"baseline": "bent"},
-    "Skewed": {"hump": "skewed"},
+    "Skewed": {"baseline": "gompertz", "hump": "skewed"},
     "Both": {"baseline": "bent", "hump": "skewed"},
 }
 by = ["cohort", "variable", "group"]
-fits = {shape: ic.fit_birth_hump(tables, by=by, **options) for shape, options in shapes.items()}
+fits = {}
+for shape, options in shapes.items():
+    fits[shape] = ic.fit_birth_hump(tables, by=by, **options)
 
 # %% mystnb={"image": {"alt": "Weekly residuals of the plain and the skewed model. On the original data the plain model's swing outside the band around term, and the skewed model's mostly stay inside."}} tags=["hide-input"]
 rivals = {shape: strata[2009, "all", "all"] for shape, strata in fits.items()}
@@ -593,6 +597,7 @@ shares = humps / totals
 columns = {"Deaths": totals["Plain"].to_frame("All"), "In the hump": humps, "Deviance": deviances}
 caption = (
     "Deaths in the year after week 24, per 100,000 alive at its start. "
+    "Sex and origin are for 2009, and education for 2014. "
     "A true model would have a deviance near 45 to 48."
 )
 plots.show_table(pd.concat(columns, axis=1), caption, "{:,.0f}")
@@ -604,7 +609,7 @@ for name, panel in {
     "origin (Table 5)": origins,
     "education": schooling,
 }.items():
-    caption = f"The plain model by {name}, per 100,000 and with intervals"
+    caption = f"The plain model by {name}; deaths, a₁ and a₂ are per 100,000"
     plots.show_table(described[list(panel)], caption, folded=True)
 notes = across_shapes(lambda each: " ".join(each.notes)).stack()
 plots.show_table(notes[notes != ""].to_frame("Notes"), "What the fits warn of", folded=True)
@@ -627,12 +632,15 @@ members = {cohort: f"{each.table['at_risk'].max() / 1e6:.2f}" for cohort, each i
 # social category, recorded on a certificate. Like education, it stands for unequal conditions of
 # life and care. These tables measure the gaps and do not identify their causes.
 #
-# Now read the rows for education. The plain model gives mothers without a diploma a hump of
-# {eval}`least_hump["Plain"]`, against {eval}`other_humps["Plain"]` for the rest. Bend the baseline,
-# and it is {eval}`least_hump["Bent"]` against {eval}`other_humps["Bent"]`, as their deviance goes
-# from {eval}`least_deviance["Plain"]` to {eval}`least_deviance["Bent"]`. In the original data, **a
-# curve in the baseline had passed for a larger hump**. The Hispanic hump is as loosely held, at
-# {eval}`hump_range[hispanic]`. And no shape fits 1989 or 1999, so their intervals are too narrow.
+# Now read the rows for education, which lack many fetal deaths (see the box). The plain model gives
+# mothers without a diploma a hump of {eval}`least_hump["Plain"]`, against
+# {eval}`other_humps["Plain"]` for the rest. Bend the baseline, and it is {eval}`least_hump["Bent"]`
+# against {eval}`other_humps["Bent"]`, as their deviance goes from {eval}`least_deviance["Plain"]`
+# to {eval}`least_deviance["Bent"]`. In the original data, **a curve in the baseline had passed for
+# a larger hump**. The Hispanic hump moves too, from {eval}`hump_range[hispanic]`.
+#
+# Read each fit's `notes` as well. In the original data they say that no shape fits 1989 or 1999,
+# whose intervals are therefore too narrow, and that many baselines could as well bend elsewhere.
 #
 # ```{admonition} Incomplete records: education, and the cohort of 1999
 # :class: dropdown
@@ -663,7 +671,8 @@ pairs += [(white, black), (white, hispanic), (black, hispanic)]
 gaps = {}
 for (first, second), shape in product(pairs, shapes):
     before, after = models[shape][first], models[shape][second]
-    gaps[first, second, shape] = ic.decompose_hump_difference(before, after, n=200, seed=1)
+    gap = ic.decompose_hump_difference(before, after, n=200, seed=1)
+    gaps[first, second, shape] = gap
 
 
 # %% mystnb={"image": {"alt": "Level, decline and hump in seven comparisons, with four marks for the four shapes. The marks agree that level makes the gap between children of Black and White mothers. On the original data they lie far apart for the sexes and for 1989 to 1999."}} tags=["hide-input"]
@@ -702,7 +711,7 @@ plt.show()
 # %% tags=["remove-input"]
 shown = {
     (gap_name(first, second), shape): {
-        name: with_interval(gap.loc[part], ".0f", 100_000)
+        name: with_interval(gap.loc[part], "z.0f", 100_000)
         for part, name in ({"difference": "Total"} | part_names).items()
     }
     | {"Total (%)": with_interval(gap.loc["relative"], ".1f", 100)}
@@ -712,7 +721,7 @@ caption = "The same in numbers (the plain rows are the paper's Tables 6 to 8)"
 plots.show_table(pd.DataFrame(shown).T, caption, folded=True)
 origin_gap, sex_gap, nineties, noughties = (
     {
-        part: extent([1e5 * gaps[*pair, shape].at[part, "estimate"] for shape in shapes], ".0f")
+        part: extent([1e5 * gaps[*pair, shape].at[part, "estimate"] for shape in shapes], "z.0f")
         for part in part_names
     }
     | {"total": f"{totals.at[pair[1], 'Plain'] - totals.at[pair[0], 'Plain']:.0f}"}
@@ -730,7 +739,7 @@ origin_gap, sex_gap, nineties, noughties = (
 # from {eval}`sex_gap["level"]`, since a baseline that bends early ties its level to the first few
 # weeks. The hump's part of the change from 1989 to 1999 runs from {eval}`nineties["transition"]`,
 # with intervals that exclude zero on opposite sides. Its part in the next decade,
-# {eval}`noughties["transition"]`, is firm.
+# {eval}`noughties["transition"]`, holds under every shape.
 #
 # ### Does the hump's share rise as mortality falls?
 #
@@ -751,9 +760,17 @@ for ax, (title, panel) in zip(axes, compared.items(), strict=True):
     for shape, mark in marks.items():
         ax.plot(total, share[shape], mark, markersize=4, alpha=0.8, label=shape)
     ax.set(title=title, ylim=(0, 42))
-for cohort, y in zip(cohorts, [12, 12, 12, 8.5], strict=True):
-    axes[2].text(totals.at[cohort, "Plain"], y, cohort, ha="center", size=9)
-axes[2].margins(x=0.15)
+for ax, name, text, side in [
+    (axes[0], black, "Black", -1),
+    (axes[0], white, "White", -1),
+    (axes[0], hispanic, "Hispanic", 1),
+    (axes[1], least, "No diploma", -1),
+    (axes[1], "Master or doctorate", "Master", -1),
+    *((axes[2], cohort, cohort, -1 if cohort in (1989, 2009) else 1) for cohort in cohorts),
+]:
+    y = 100 * (shares.loc[name].max() if side > 0 else shares.loc[name].min()) + 2.6 * side
+    ax.text(totals.at[name, "Plain"], y, text, ha="center", va="center", size=9)
+    ax.margins(x=0.3)
 axes[0].set_ylabel("Hump's share (%)")
 figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.4)
 figure.supxlabel("All deaths per 100,000")
@@ -803,8 +820,9 @@ peaks = {cohort: f"{24 + each.params['c']:.1f}" for cohort, each in cohorts.item
 # ```
 
 # %%
-straight = {"baseline": "gompertz"}
-cause_fits = {shape: ic.fit_cause_humps(by_cause, **straight | shapes[shape]) for shape in shapes}
+cause_fits = {}
+for shape, options in shapes.items():
+    cause_fits[shape] = ic.fit_cause_humps(by_cause, **options)
 causes = cause_fits["Bent"]
 
 # %% mystnb={"image": {"alt": "Nine panels, from week 28 to 48. Placental causes, malformations, unspecified stillbirth and other causes rise to a peak near term. On the original data, maternal complications stay level and then fall. Sudden infant death and accidents rise and stay high."}} tags=["hide-input"]
@@ -855,7 +873,8 @@ at_52, at_53 = (f"{100_000 * (1 - cohorts[1989].survival(x)):,.0f}" for x in (52
 # In the original data, three causes lead under every shape: malformations, unspecified stillbirth,
 # and complications of the placenta, cord and labour. Their order changes with the shape, so we do
 # not rank them. The last two mostly kill before birth, and must vanish when no fetuses are left. A
-# straight baseline cannot follow that, as its deviances show.
+# straight baseline cannot follow that, as its deviances show, and the bent one for stillbirth does
+# so by dropping off a cliff.
 #
 # Maternal complications pass our rule, but look at their circles. Deaths stay at {eval}`shoulder` a
 # week through weeks 30 to 37, and then fall. This is a *shoulder*, which becomes a hump only
@@ -898,8 +917,8 @@ plt.show()
 #   shape. Whether the hump differs by education, or shrank in the 1990s, depends on the shape.
 # - The hump's share tends to be larger in groups with lower mortality. From 1989 to 2014 it rose by
 #   less than a hump of fixed size implies.
-# - Malformations, unspecified stillbirth and placental causes have the largest humps, in an order
-#   that depends on the shape.
+# - Malformations, unspecified stillbirth and placental causes hold most of the deaths in the
+#   causes' humps, in an order that depends on the shape.
 #
 # ### Where we differ from the paper
 #
