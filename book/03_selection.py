@@ -11,6 +11,7 @@
 # # Selection in the first month of life
 
 # %% tags=["hide-input"]
+import warnings
 from itertools import combinations, pairwise
 
 import matplotlib.pyplot as plt
@@ -18,9 +19,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import NullLocator, PercentFormatter
+from scipy.optimize import nnls
+from scipy.special import kl_div
 
 import infantcore as ic
 from infantcore import plots
+from infantcore.errors import IntervalStartWarning
 
 strata = ic.datasets.load("us-neonatal-strata")
 infant = ic.datasets.load("us-daily-2008")
@@ -69,9 +73,8 @@ plt.show()
 # **You will learn to**
 #
 # - fit a multilevel model, and see how it treats a group with no deaths;
-# - split a change in a death rate into a direct part and selection, in two ways;
-# - put an interval on selection's share;
-# - explain why observed groups give only a lower bound on that share.
+# - split a change in a death rate into a direct part and selection, and see why the order matters;
+# - build a world of pure selection, to show that observed groups give only a lower bound.
 #
 # **You need** the frailty and decomposition of [chapter 1](01_ontogenescence.py), and the laws of
 # [chapter 2](02_hazard_family.py). You can skip the code and still follow.
@@ -83,44 +86,38 @@ plt.show()
 #
 # Two groups give only the outline. A *frailty model* allows a whole spectrum: each child has a
 # fixed [frailty](glossary.md#terms) $z$, which multiplies a
-# [Gompertz](glossary.md#terms "Gompertz law") [hazard](glossary.md#terms) $a e^{-bx}$ ([Vaupel et
-# al., 1979](references.bib#vaupel1979)). If frailty averages 1 at birth and follows the skewed
-# distribution of [Hougaard (1986)](references.bib#hougaard1986), the population's hazard is
-#
-# $$
-# \bar h(x) = a e^{-bx} \left(1 + \frac{a\,(1 - e^{-bx})}{b\,\theta}\right)^{\alpha - 1}.
-# $$
-#
-# The factor after $a e^{-bx}$ is the survivors' average frailty, and $\theta$ and $\alpha$ set how
-# fast it drops. This is chapter 2's Hougaard-Gompertz law, rearranged so that $a$ is the hazard at
-# birth. As in the paper's Appendix A, we fit it to the first year by *Bayesian* [Poisson
-# regression](glossary.md#terms), which combines broad prior guesses with the data and draws
-# plausible parameter values.
+# [Gompertz](glossary.md#terms "Gompertz law") [hazard](glossary.md#terms) ([Vaupel et al.,
+# 1979](references.bib#vaupel1979)). With the skewed frailties of [Hougaard
+# (1986)](references.bib#hougaard1986), the population follows the Hougaard-Gompertz law, which
+# [chapter 2](02_hazard_family.py) derives in the box "Frailty by the Laplace transform". Like the
+# paper, we fit it to the first year by *Bayesian* [Poisson regression](glossary.md#terms), which
+# combines prior guesses with the data.
 
 # %%
 frailty = ic.fit_frailty(infant, seed=1)
-posterior = frailty.summary()
 
 # %% tags=["remove-input"]
+posterior = frailty.summary()
 columns = {"estimate": "Estimate", "lower": "2.5%", "upper": "97.5%"}
 formats = dict.fromkeys(columns.values(), "{:#.3g}") | {"R-hat": "{:.3f}", "ESS": "{:,.0f}"}
 shown = posterior.rename(columns=columns | {"r_hat": "R-hat", "ess": "ESS"})[list(formats)]
-plots.show_table(shown, "The frailty model's parameters, for age in days.", formats)
+plots.show_table(shown, "The frailty model's parameters, for age in days", formats, folded=True)
 settled = posterior["r_hat"].max() < 1.01 and posterior["ess"].min() > 400
 sampler_verdict = "Both checks pass." if settled else "They do not both pass, so draw more."
-frailty_verdict = "The curve follows the rates closely" + (
-    ", as it must: the stand-in was simulated from this model."
-    if infant.attrs["source"] == "stand-in"
-    else "."
-)
-own_fall = f"{1 - frailty.baseline.hazard(27) / frailty.baseline.hazard(0):.0%}"
-population_fall = f"{1 - frailty.law.hazard(27) / frailty.law.hazard(0):.0%}"
 
 # %% [markdown]
-# The middle 95% of the draws lie between the two percentiles. The last two columns check the
-# *sampler*, the algorithm that makes the draws. *R-hat* compares its separate runs, or *chains*,
-# and should be below 1.01. The *effective sample size* (ESS) says how many independent draws they
-# are worth, and should exceed 400. {eval}`sampler_verdict`
+# ```{admonition} Reading the parameters
+# :class: dropdown
+#
+# Chapter 2 writes the law with $a$, $b$, $c$ and $p$, and `frailty.law` holds those. The table
+# follows the paper's Appendix A, in which frailty averages 1 at birth. Its `a` is the hazard at
+# birth, $a c^{-p}$; `b` is $b$; `theta` is $a c^{1-p}$; and `alpha` is $1 - p$.
+#
+# The fit draws plausible values, and the middle 95% lie between the two percentiles. *R-hat*
+# compares separate runs of the algorithm, and should be below 1.01. The *effective sample size*
+# (ESS) says how many independent draws they are worth, and should exceed 400.
+# {eval}`sampler_verdict`
+# ```
 
 # %% mystnb={"image": {"alt": "Five parallel lines slope gently down over the first year. The population's curve starts on the line for frailty 1 and cuts steeply down through the others, following the observed rates."}} tags=["hide-input"]
 year = np.expm1(np.linspace(0, np.log(365), 300))
@@ -139,10 +136,51 @@ plt.show()
 # with frailty *z*. Circles are daily death rates, with areas proportional to deaths.
 
 # %% [markdown]
-# {eval}`frailty_verdict` By day 27 each child's own risk has fallen by just {eval}`own_fall`, and
-# the population's by {eval}`population_fall`. If this model is right, nearly all of the early fall
-# is selection. But it never measures frailty. It *assumes* that the thin lines are parallel, and
-# other assumptions would fit as well ([Trussell and Richards, 1985](references.bib#trussell1985)).
+# The population's curve plunges while each child's barely slopes. But the model never measures a
+# child's own risk, and its answer depends on the assumptions ([Trussell and Richards,
+# 1985](references.bib#trussell1985)). The paper matches each day's rate to the hazard at the
+# *start* of the day. Let us match it to the day's average, as a true hazard requires, and then also
+# lift Hougaard's limit of $p < 1$.
+
+# %%
+averaged = ic.fit_frailty(infant, seed=1, at="interval")
+unlimited = ic.fit_hazard(infant, "hougaard-gompertz", at="interval")
+
+
+# %% tags=["remove-input"]
+def frailty_row(law, at):
+    age = infant["age"].to_numpy()
+    average = law.cumulative_hazard(age + 1) - law.cumulative_hazard(age)
+    expected = infant["exposure"] * (law.hazard(age) if at == "start" else average)
+    return {
+        "p": law.params["p"],
+        "Deviance": 2 * kl_div(infant["deaths"], expected).sum(),
+        "Deaths per 1,000": 1000 * (1 - law.survival(365)),
+        "Own risk, day 27": np.exp(-27 * law.params["b"]),
+    }
+
+
+frailties = pd.DataFrame(
+    {
+        "The paper's": frailty_row(frailty.law, "start"),
+        "True hazard": frailty_row(averaged.law, "interval"),
+        "True hazard, any p": frailty_row(unlimited.law, "interval"),
+    }
+).T
+formats = dict.fromkeys(frailties, "{:.2f}") | {"Deviance": "{:,.0f}"}
+caption = "Three fits of one law. A child's own risk is given as a multiple of that at birth."
+plots.show_table(frailties, caption, formats)
+infant_mortality = f"{1000 * infant['deaths'].sum() / infant['at_risk'].iloc[0]:.2f}"
+freedom = f"{len(infant) - len(posterior)}"
+own_fall = f"{1 - frailties['Own risk, day 27'].iloc[0]:.0%}"
+own_rise = f"{frailties['Own risk, day 27'].iloc[2]:.0f}"
+
+# %% [markdown]
+# In the paper's fit a child's risk falls by {eval}`own_fall` in four weeks, but the curve falls far
+# short of the {eval}`infant_mortality` deaths per 1,000 observed. In the better of the two that add
+# up, some children have no risk at all, and that of the others *rises* {eval}`own_rise`-fold.
+# Neither comes near the [deviance](glossary.md#terms) of about {eval}`freedom` that a true model
+# would give. The population's curve does not even tell us which way a child's risk moves.
 #
 # **Try it.** Here are two made-up groups again, over the observed rates. Each child's risk is
 # constant, and the frail have $z$ times the hazard of the others. Slide $z$ down to 1, then raise
@@ -215,7 +253,7 @@ formats |= {"Of births": "{:.2%}", "Of deaths": "{:.1%}"}
 for level, name in names.items():
     caption = f"{name}: births, deaths and survival to 28 days (the paper's Table 1)"
     counts = totals.groupby(level, observed=True).sum()
-    plots.show_table(describe(counts), caption, formats, folded=level != "gestation")
+    plots.show_table(describe(counts), caption, formats, folded=True)
 
 # %% tags=["remove-input"]
 births_text, deaths_text = (f"{total:,.0f}" for total in totals.sum())
@@ -237,8 +275,8 @@ strata_count, deathless = f"{len(totals)}", f"{(totals['deaths'] == 0).sum()}"
 #
 # ## A curve for every stratum
 #
-# Are the strata's hazards parallel, as the frailty model assumes? The paper gives stratum $k$ an
-# intercept (its log hazard at birth), a slope and a curvature on the scale of log age:
+# Does risk fall alike in every stratum? The paper gives stratum $k$ an intercept (its log hazard at
+# birth), a slope and a curvature on the scale of log age:
 #
 # $$
 # \begin{aligned}
@@ -260,22 +298,13 @@ fit = ic.fit_multilevel(strata, levels)
 # %% tags=["hide-input"]
 summary = fit.summary().T.set_axis(["Intercept", "Slope", "Curvature"], axis=1)
 summary.index = ["Common value", "Standard error", *(f"SD, {n}" for n in names.values())]
-caption = "The common coefficients, and the standard deviation (SD) of each level's deviations."
-plots.show_table(summary, caption, "{:.2f}")
+caption = "The common coefficients, and the standard deviation (SD) of each level's deviations"
+plots.show_table(summary, caption, "{:.2f}", folded=True)
 
-# %% [markdown]
-# Parallel hazards would differ only in their intercepts. Here the slope varies a good deal too,
-# most of all between Apgar scores. To draw the population's curve beside theirs, we mix the strata.
-# For now we weight each by its [exposure](glossary.md#terms) on the first day, which reproduces the
-# paper's results; we will come back to that choice.
-
-# %%
-first_day = strata.query("age == 0").set_index(levels).loc[fit.laws.index]
-exposure_shares = first_day["exposure"] / first_day["exposure"].sum()
-population = ic.mixture_hazard(fit.laws, exposure_shares, days)
-
-# %% mystnb={"image": {"alt": "Sixteen panels of twelve curves. In each, low Apgar scores start highest and fall most steeply, and high scores start lowest and are flatter, so the curves draw together. Most curves lie above the population's. The exceptions are mainly high scores at the heavier weights."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "Sixteen panels of twelve curves, each running through dots for its observed rates. In each, low Apgar scores start highest and fall most steeply, and high scores start lowest and are flatter, so the curves draw together. Most curves lie above the population's. The exceptions are mainly high scores at the heavier weights."}} tags=["hide-input"]
 hazards = fit.hazard(days)
+daily = strata.assign(rate=strata["deaths"] / strata["exposure"])
+daily = daily.pivot(index=levels, columns="age", values="rate").replace(0, np.nan)
 gestations, weights = (list(strata[level].cat.categories) for level in levels[:2])
 weeks = ["Under 28", "28-31", "32-36", "37+"]
 grams = ["Under\n1,000 g", "1,000 to\n1,499 g", "1,500 to\n2,499 g", "2,500 g\nor more"]
@@ -291,11 +320,10 @@ def log_axes(ax, ticks=(0, 1, 7, 27)):
 
 def panel(ax, gestation, weight):
     for score, curve in hazards.loc[gestation, weight].iterrows():
-        if score == "Missing":
-            ax.plot(days, curve, ":", color="C1", linewidth=1.3, zorder=3)
-        else:
-            ax.plot(days, curve, color=shades(int(score)), linewidth=1)
-    ax.plot(days, population, color="black", linewidth=1.8)
+        color, style = ("C1", ":") if score == "Missing" else (shades(int(score)), "-")
+        ax.plot(days, curve, style, color=color, linewidth=1)
+        ax.plot(daily.loc[gestation, weight, score], ".", color=color, ms=3, mew=0, alpha=0.6)
+    ax.plot(pooled["age"], pooled["deaths"] / pooled["exposure"], color="black", linewidth=1.8)
     log_axes(ax)
     ax.set(ylim=(2e-6, 8), yticks=[1e-4, 1e-2, 1])
     ax.grid(axis="y")
@@ -327,9 +355,10 @@ plt.show()
 
 # %% [markdown]
 # (fig-all-strata)=
-# **Fig. 3.3** Fitted hazards by gestation (rows), birth weight (columns) and Apgar score (colour):
-# the paper's Figure 3, without its observed rates. Dotted lines have no recorded score. The black
-# line, the same in every panel, is the whole population. Age is on the model's logarithmic scale.
+# **Fig. 3.3** Fitted hazards and observed daily rates (dots) by gestation, birth weight and Apgar
+# score: the paper's Figure 3. A day without deaths has no dot, so in small strata the dots lie
+# above the curve. Dotted lines have no recorded score. The black line is the whole population's
+# rate.
 
 # %% tags=["remove-input"]
 ends = fit.hazard([0, 27])
@@ -337,7 +366,7 @@ gravest = ("Extremely preterm", "Extremely low", "0")
 safest = ("Term or post-term", "Regular or high", "10")
 gap = [f"{float(f'{ratio:.2g}'):,.0f}" for ratio in ends.loc[gravest] / ends.loc[safest]]
 falls = 1 - ends[27] / ends[0]
-gravest_fall, safest_fall = f"{falls.loc[gravest]:.1%}", f"{falls.loc[safest]:.0%}"
+safest_fall = f"{falls.loc[safest]:.0%}"
 widest = f"{round(ends[0].max() / ends[0].min(), -3):,.0f}"
 largest_fall = f"{falls.loc[largest]:.1%}"
 extremes_verdict = (
@@ -347,22 +376,17 @@ extremes_verdict = (
 )
 labels = totals.index.to_frame()
 unplaced = (labels[["gestation", "birthweight"]] == "Missing").any(axis=1)
-placed_count, unplaced_count = f"{(~unplaced).sum()}", f"{unplaced.sum()}"
-unplaced_births, unplaced_deaths = (f"{x:.1%}" for x in totals[unplaced].sum() / totals.sum())
+unplaced_count = f"{unplaced.sum()}"
 
 # %% [markdown]
 # The lines are far from parallel: those that start highest fall fastest. Compare an Apgar score of
-# 0 in the top left panel with a score of 10 in the bottom right. The first hazard falls by
-# {eval}`gravest_fall` in four weeks and the second by {eval}`safest_fall`, so their ratio shrinks
-# from about {eval}`gap[0]` to {eval}`gap[1]`. The strata do not behave like the frailty model's
-# thin lines.
+# 0 in the top left panel with a score of 10 in the bottom right. Their ratio shrinks from about
+# {eval}`gap[0]` to {eval}`gap[1]` in four weeks. The paper takes such convergence to rule out
+# proportional frailty. Keep that argument in mind, for we will test it.
 #
 # Some panels, such as 2,500 grams or more before 28 weeks, probably hold many recording errors.
-# They stay in, because any difference in risk causes selection, whatever lies behind it.
-#
-# The grid shows {eval}`placed_count` strata. The other {eval}`unplaced_count` have no recorded
-# gestation, and hold {eval}`unplaced_births` of births and {eval}`unplaced_deaths` of deaths. They
-# are in every calculation, and show the same pattern.
+# They stay in, because any difference in risk causes selection. So do the {eval}`unplaced_count`
+# strata with no recorded gestation.
 
 # %% mystnb={"image": {"alt": "Five panels by birth weight. In each, curves for low Apgar scores start highest and fall fastest."}} tags=["hide-input"]
 figure, axes = plt.subplots(1, 5, figsize=(6, 3.6), sharex=True, sharey=True)
@@ -425,10 +449,6 @@ spared = relatives.loc[empty_score]
 spared_births = f"{spared['births']:,.0f}"
 spared_fitted, spared_none = f"{spared['fitted']:.1f}", f"{np.exp(-spared['fitted']):.0%}"
 spared_pooled = f"{spared['births'] * relatives['deaths'].sum() / relatives['births'].sum():.1f}"
-dying = 1 - fit.survival(28)[28]
-gravest_dying = f"{dying.loc[gravest]:.0%}"
-gravest_died = f"{totals.loc[gravest, 'deaths'] / totals.loc[gravest, 'births']:.0%}"
-model_deaths = f"{round((dying * totals['births']).sum(), -2):,.0f}"
 
 # %% [markdown]
 # These children were born {eval}`panel_name`. Where deaths are many, the fit follows them. All
@@ -436,13 +456,35 @@ model_deaths = f"{round((dying * totals['births']).sum(), -2):,.0f}"
 # risk we would expect {eval}`spared_pooled` deaths. The model settles on {eval}`spared_fitted`, a
 # risk at which the chance of seeing no death is {eval}`spared_none`.
 #
-# ```{warning}
-# Like the paper's, these curves meet each day's rate at the *start* of the day. A falling curve
-# then lies below that rate for the rest of the day, and implies too few deaths. Applied to the
-# births, the curves give about {eval}`model_deaths` deaths where there were {eval}`deaths_text`. In
-# the stratum of lowest gestation, weight and score they give a {eval}`gravest_dying` chance of
-# dying, against {eval}`gravest_died` observed.
-# ```
+# ### Curves that add up
+#
+# These curves, too, meet each day's rate at the start of the day, so they imply too few deaths. To
+# follow who survives we need true hazards. We refit them to each day's average, and count age in
+# hours, which turns the 1 in $\log(x + 1)$ from a day into an hour and lets the curves fall faster.
+
+
+# %%
+def true_fit(per_day, order=levels):
+    rescaled = {name: strata[name] * per_day for name in ["age", "width", "exposure"]}
+    return ic.fit_multilevel(strata.assign(**rescaled), order, at="interval")
+
+
+hourly = true_fit(24)
+births = totals["births"]
+
+# %% tags=["remove-input"]
+first_day = strata.query("age == 0").set_index(levels)
+# The paper integrates curves fitted at the start of each day, and here we follow it knowingly.
+with warnings.catch_warnings(action="ignore", category=IntervalStartWarning):
+    paper_deaths = f"{round(births @ (1 - fit.survival(28)[28]), -2):,.0f}"
+    paper_curve = ic.vaupel_zhang(fit.laws, first_day["exposure"], days)
+    paper_table = ic.vaupel_zhang(fit.laws, first_day["exposure"], [0, 1, 7, 14, 21, 27])
+    paper_by_births = ic.vaupel_zhang(fit.laws, births, [0, 27])
+true_deaths = f"{round(births @ (1 - hourly.survival(28 * 24).squeeze()), -2):,.0f}"
+
+# %% [markdown]
+# Applied to the births, the paper's curves give about {eval}`paper_deaths` deaths and the new ones
+# {eval}`true_deaths`, where there were {eval}`deaths_text`.
 #
 # ## The average child is rare
 #
@@ -456,23 +498,23 @@ moments = ic.risk_moments(strata)
 taylor = ic.taylor_law(moments["mean"], moments["variance"])
 risks = ic.risk_distribution(strata)
 
-# %% mystnb={"image": {"alt": "On the left, variance against mean is close to a straight line on log axes, from day 0 at the top to day 27 at the bottom. On the right, only a few percent of children lie above the mean, and the tail reaches far higher rates on day 0 than on day 27."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "On the left, variance against mean is close to a straight line on log axes, from day 0 at the top to day 27 at the bottom. The frailty model's line is nearly parallel, and far higher. On the right, only a few percent of children lie above the mean, and the tail reaches far higher rates on day 0 than on day 27."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.6))
-smooth = ic.vaupel_zhang(fit.laws, exposure_shares, days)
+# In the frailty model, the variance is what the children's own slopes leave of the whole slope.
+modelled = ic.vaupel_zhang([frailty.law], [1], moments.index)
+needed = -modelled["slope"] - frailty.params["b"] * modelled["hazard"]
 left.loglog(moments["mean"], moments["variance"], "o", color="0.5", mfc="none", markersize=4)
-left.plot(smooth["hazard"], smooth["variance"], color="black", linewidth=1)
-for day, shift in [(0, (-36, -2)), (1, (7, -7)), (27, (9, -4))]:
+left.plot(modelled["hazard"], needed, color="black", linewidth=1)
+left.text(2.5e-5, 2e-3, "Frailty model")
+for day, shift in [(0, (-22, -24)), (1, (7, -7)), (27, (9, -4))]:
     point = moments.loc[day, ["mean", "variance"]]
     left.annotate(f"Day {day}", point, xytext=shift, textcoords="offset points")
 left.set(xlabel="Mean (deaths per person-day)", ylabel="Variance (per day²)")
 
 for day, color, corner in [(0, "C1", (0.03, 0.02)), (27, "C0", (2e-5, 3e-4))]:
     observed = risks[risks["age"] == day].set_index("rate")["weight"]
-    alive = exposure_shares * fit.survival(day)[day]
-    modelled = (alive / alive.sum()).set_axis(fit.hazard(day)[day]).sort_index()
-    for weight, style in [(observed, {}), (modelled, {"linestyle": "--", "linewidth": 0.9})]:
-        rate, above = np.append(0, weight.index), np.append(1, 1 - weight.cumsum())
-        right.step(rate.clip(1e-7), above, where="post", color=color, **style)
+    rate, above = np.append(0, observed.index), np.append(1, 1 - observed.cumsum())
+    right.step(rate.clip(1e-7), above, where="post", color=color)
     right.plot(moments.loc[day, "mean"], 1 - moments.loc[day, "below_mean"], "o", color=color)
     right.text(*corner, f"Day {day}", color=color)
 right.set(xscale="log", yscale="log", xlim=(2e-6, 5), ylim=(3e-5, 1.3), xticks=[1e-4, 1e-2, 1])
@@ -484,25 +526,73 @@ plt.show()
 
 # %% [markdown]
 # (fig-risk-distribution)=
-# **Fig. 3.6** The distribution of risk (the paper's Figure 2). Left: its mean and variance on each
-# day in the life table (circles) and the multilevel model (line). Right: the share of children
-# whose stratum's rate exceeds a given value, in the life table (solid) and the model (dashed). Dots
-# mark the mean.
+# **Fig. 3.6** The distribution of risk (after the paper's Figure 2). Left: its mean and variance on
+# each day, between strata (circles) and between the children of [Fig. 3.2](#fig-frailty-lines)
+# (line). Right: the share of children whose stratum's rate exceeds a given value. Dots mark the
+# mean.
 
 # %% tags=["remove-input"]
-taylor_slope, taylor_fit = f"{taylor.slope:.2f}", f"{taylor.r_squared:.1%}"
-taylor_factor = f"{2**taylor.slope:.1f}"
+taylor_slope = f"{taylor.slope:.2f}"
+hougaard_slope = f"{1 + 1 / frailty.law.params['p']:.2f}"
+true_slopes = [f"{1 + 1 / p:.1f}" for p in frailties["p"].iloc[1:]]
+variance_seen = f"{(moments['variance'] / needed).median():.0%}"
 below = [f"{share:.0%}" for share in moments.loc[[0, 27], "below_mean"]]
 
 # %% [markdown]
-# On log axes a power law is a straight line. Fitted to the circles in the left panel, such a line
-# has a slope of {eval}`taylor_slope` and explains {eval}`taylor_fit` of their variation. Each time
-# the mean halves, the variance is divided by about {eval}`taylor_factor`.
+# It does: on log axes the circles lie near a line of slope {eval}`taylor_slope`. Such a law is the
+# signature of Hougaard's family, in which the survivors' frailties keep a variance proportional to
+# their mean to the power $1 + 1/p$. The paper's frailty fit gives {eval}`hougaard_slope` (the true
+# hazards, {eval}`true_slopes[0]` and {eval}`true_slopes[1]`). But on a typical day the strata show
+# only {eval}`variance_seen` of the variance that this fit needs. If it is right, nearly all frailty
+# is hidden inside them.
+#
+# ```{admonition} Why that power?
+# :class: dropdown
+#
+# Let $t = (1 - e^{-bx})/b$, which is proportional to the cumulative hazard of any one child. The
+# survivors' mean frailty is proportional to $(t + c)^{-p}$. Selection lowers that mean at a speed
+# proportional to the variance, which is therefore proportional to $(t + c)^{-p-1}$: the mean to the
+# power $1 + 1/p$. The steps can be reversed, so among fixed frailties no other family does this.
+# Gamma frailty ($p = 1$) gives 2, and inverse Gaussian frailty ($p = 1/2$) gives 3. Hazards follow
+# the same law as frailties while $e^{-bx}$ stays near 1.
+# ```
 #
 # The right panel shows how skewed risk is. On day 0, the day of birth, {eval}`below[0]` of children
-# are in a stratum with a rate *below* the average; on day 27, {eval}`below[1]` still are. So the
-# population's curve describes hardly anyone. It is driven by a small group at very high risk, which
-# is just the setting in which selection could be strong.
+# are in a stratum with a rate *below* the average. So the population's curve describes hardly
+# anyone. Here it is beside the healthy majority, the largest stratum.
+
+# %% mystnb={"image": {"alt": "On the left, the population's rate plunges after day 0, while the largest stratum's is low and nearly flat. On the right, their ratio falls from well over 100 to below 10 within a week, and almost as far with the strata's shares held fixed."}} tags=["hide-input"]
+_, (left, right) = plt.subplots(1, 2, figsize=(6, 3.2))
+for column, name, color, offset in [
+    ("mean", "All children", "0.35", (5, 6)),
+    ("mode", "Largest stratum", "C2", (5, 7)),
+]:
+    (line,) = left.plot(moments[column], "o", color=color, mfc="none", markersize=3.5)
+    plots.label_line(line, name, 3, offset)
+left.set(xlabel="Age (days)", ylabel="Deaths per person-day", yscale="log", ylim=(2e-6, 5e-3))
+held = first_day["exposure"] @ daily.fillna(0) / first_day["exposure"].sum()
+right.plot(moments["mean_to_mode"], "o", color="0.35", mfc="none", markersize=3.5)
+(line,) = right.plot(held / moments["mode"], "--", color="C1")
+plots.label_line(line, "Without selection", 2, (6, 4))
+right.set(xlabel="Age (days)", ylabel="Ratio", yscale="log", yticks=[1, 3, 10, 30, 100, 300])
+right.yaxis.set_major_formatter("{x:g}")
+for ax in (left, right):
+    ax.minorticks_off()
+plt.show()
+
+# %% [markdown]
+# (fig-mean-to-mode)=
+# **Fig. 3.7** Left: daily death rates. Right: their ratio (the paper's Figure 5), also with the
+# strata's shares held as on day 0.
+
+# %% tags=["remove-input"]
+drop = (moments.loc[0] / moments.loc[21:].mean())[["mode", "mean"]]
+majority_drop, population_drop = f"{drop['mode']:.1f}", f"{drop['mean']:.0f}"
+
+# %% [markdown]
+# For most children there is no plunge. Their rate on day 0 is {eval}`majority_drop` times that of
+# the fourth week, where the population's is {eval}`population_drop` times. The steep fall belongs
+# to a small group at very high risk.
 #
 # ## How much of the fall is selection?
 #
@@ -527,14 +617,25 @@ wide = strata.pivot(index=levels, columns="age", values=["deaths", "exposure"])
 m = wide["deaths"] / wide["exposure"]
 w = wide["exposure"] / wide["exposure"].sum()
 
-direct = ((w[0] + w[1]) / 2 * (m[1] - m[0])).sum()
-selection = ((m[0] + m[1]) / 2 * (w[1] - w[0])).sum()
-print(f"Selection's share: {selection / (direct + selection):.1%}")
+change = w[1] @ m[1] - w[0] @ m[0]
+shares_first = m[0] @ (w[1] - w[0]) / change
+rates_first = m[1] @ (w[1] - w[0]) / change
+midpoint = (shares_first + rates_first) / 2
+
+# %% tags=["remove-input"]
+order_text = [f"{share:.1%}" for share in (rates_first, midpoint, shares_first)]
+first_drop = f"{-change / (w[0] @ m[0]):.0%}"
 
 # %% [markdown]
-# `ic.kitagawa` gives each stratum's own terms, and `ic.decompose_change` adds them up over any
-# steps of age. The same formula splits any weighted average. So we also apply it to the variance,
-# and to the ratio of the mean to the *mode*, which here is the rate of the largest stratum.
+# The rate falls by {eval}`first_drop`, and selection's share of that is {eval}`order_text[1]`, the
+# paper's result. But look at what was averaged. Move the shares first, while the rates are still
+# those of day 0, and selection gets {eval}`order_text[2]`. Move the rates first, and it gets
+# {eval}`order_text[0]`, because losing high-risk children matters little once their risk has
+# fallen. **The gap belongs to both causes at once, and Kitagawa's formula halves it by
+# convention.** It is wide because so much changes in one step.
+#
+# `ic.decompose_change` takes the midpoint over any steps of age. The paper also applies it to the
+# variance, and to the ratio of the mean to the *mode*, the rate of the largest stratum.
 
 # %%
 ages = [0, 1, 7, 14, 21, 27]
@@ -561,7 +662,7 @@ plt.show()
 
 # %% [markdown]
 # (fig-decompositions)=
-# **Fig. 3.7** The fall in three statistics over each step of age, as a percentage of the value at
+# **Fig. 3.8** The fall in three statistics over each step of age, as a percentage of the value at
 # the start of the step. Labels give selection's share of the fall.
 
 # %% tags=["hide-input"]
@@ -575,56 +676,25 @@ for name, change in changes.items():
     parts = change[["change", "direct", "selection"]].div(change["before"], axis=0)
     shown = values.join(parts).assign(share=change["selection_share"])
     shown = shown.rename(columns=str.capitalize).set_axis([f"Day {step}" for step in steps])
-    plots.show_table(shown, captions[name], "{:.1%}", folded=name == "mean-to-mode")
+    plots.show_table(shown, captions[name], "{:.1%}", folded=True)
 
 # %% tags=["remove-input"]
 first = {name: change.iloc[0] for name, change in changes.items()}
 first_fall = {name: f"{-step['change'] / step['before']:.1%}" for name, step in first.items()}
 first_share = {name: f"{step['selection_share']:.1%}" for name, step in first.items()}
-later_share = f"{changes['mean']['selection_share'].iloc[1:].max():.1%}"
-mode_ratio = [
-    f"{ratio:.3g}" if ratio > 10 else f"{ratio:.1f}"
-    for ratio in moments.loc[[0, 27], "mean_to_mode"]
-]
+later = ic.decompose_change(strata).iloc[1:]
+second_share = f"{later['selection_share'].iloc[0]:.1%}"
+later_share = f"{later['selection'].sum() / later['change'].sum():.1%}"
 
 # %% [markdown]
-# In the tables, the change and its two parts are percentages of the value before the step. From day
-# 0 to day 1 the death rate falls by {eval}`first_fall["mean"]`, and selection accounts for
-# {eval}`first_share["mean"]` of that fall. In the later steps its share is at most
-# {eval}`later_share`. Most of the fall happens *within* the strata.
-#
-# The variance falls by {eval}`first_fall["variance"]` in that first step, with
-# {eval}`first_share["variance"]` of the fall due to selection. So the strata grow alike mainly
-# because their rates converge, and less because those at highest risk are emptied. The mean's
-# approach to the mode tells the same story.
-
-# %% mystnb={"image": {"alt": "On a log axis the ratio falls from well over 100 at birth to below 10 within a week, then slowly. The line with fixed shares lies only slightly higher."}} tags=["hide-input"]
-_, ax = plt.subplots(figsize=(6, 3.2))
-ax.plot(moments.index, moments["mean_to_mode"], "o", color="0.5", mfc="none", markersize=4)
-modal = hazards.loc[largest].to_numpy()
-(line,) = ax.plot(days, smooth["hazard"] / modal, color="black")
-plots.label_line(line, "With selection", 8, (-4, -10))
-(line,) = ax.plot(days, smooth["fixed_composition"] / modal, "--", color="C1")
-plots.label_line(line, "Without selection", 3, (6, 4))
-ax.set(xlabel="Age (days)", ylabel="Mean / mode", yscale="log", yticks=[1, 3, 10, 30, 100, 300])
-ax.yaxis.set_major_formatter("{x:g}")
-ax.minorticks_off()
-plt.show()
-
-# %% [markdown]
-# (fig-mean-to-mode)=
-# **Fig. 3.8** The population's death rate divided by that of the largest stratum (the paper's
-# Figure 5), in the life table (circles) and the model (black). The dashed line holds the strata's
-# shares as they were on day 0.
-
-# %% [markdown]
-# The population's rate is {eval}`mode_ratio[0]` times the largest stratum's on day 0 and
-# {eval}`mode_ratio[1]` times on day 27. Without selection the ratio would fall almost as far.
+# Selection between the strata fades fast. Its share is {eval}`second_share` from day 1 to day 2,
+# and {eval}`later_share` over all the daily steps from day 1 to day 27. The variance and the ratio
+# tell the same story: most of the fall happens *within* the strata.
 #
 # ## Selection at an instant
 #
-# Let the step of age go to zero, and {eq}`kitagawa` becomes the equality of [Vaupel and Zhang
-# (2010)](references.bib#vaupel2010):
+# Let the step of age go to zero. The two orders then agree, and {eq}`kitagawa` becomes the equality
+# of [Vaupel and Zhang (2010)](references.bib#vaupel2010):
 #
 # $$
 # \underbrace{\bar h'}_{\text{slope}} = \underbrace{\sum_k w_k h_k'}_{\text{mean slope}}
@@ -653,64 +723,28 @@ plt.show()
 # variance.
 # ```
 #
-# We can test the equality. Measure the slope of the population's curve directly, over a tiny step,
-# and set it beside the two terms.
+# `ic.vaupel_zhang` computes both sides separately. It also gives the hazard there would be if the
+# strata kept their shares of the births for ever.
 
 # %%
-instant = ic.vaupel_zhang(fit.laws, exposure_shares, ages)
+instant = ic.vaupel_zhang(hourly.laws, births, 24 * days)
+assert np.allclose(instant["slope"], instant["mean_slope"] - instant["variance"], atol=0)
 
-step = 1e-6
-now = ic.mixture_hazard(fit.laws, exposure_shares, ages)
-soon = ic.mixture_hazard(fit.laws, exposure_shares, np.add(ages, step))
-measured = (soon - now) / step
-mismatch = abs(measured / (instant["mean_slope"] - instant["variance"]) - 1).max()
-
-# %% tags=["hide-input"]
-shown = pd.DataFrame(
-    {
-        "Hazard": instant["hazard"],
-        "Measured slope": measured,
-        "Mean slope": instant["mean_slope"],
-        "Variance": instant["variance"],
-        "Share": instant["selection_share"].map("{:.1%}".format),
-    }
-).rename("Day {:.0f}".format)
-plots.show_table(shown, "The slope of the hazard and its two parts (the paper's Table 3)", "{:.2e}")
-mismatch_text = f"{1e6 * mismatch:.0f}"
-instant_share = [f"{share:.1%}" for share in instant["selection_share"]]
-
-# %% [markdown]
-# The mean slope less the variance matches the measured slope to about {eval}`mismatch_text` parts
-# in a million, the error of our tiny step. The smooth curves tell much the same story as the life
-# table: selection's share is {eval}`instant_share[0]` at birth and {eval}`instant_share[1]` a day
-# later. Its rise in the last weeks is less to be trusted. The fitted curves flatten there, and the
-# share is divided by a slope near zero.
-#
-# ### Weights by exposure, or by births?
-#
-# The paper's text weights the strata by births, but its printed numbers follow from first-day
-# exposure. The two differ because a child who dies in the first hour counts as a whole birth and
-# adds almost no exposure. We compute both, along with the hazard there would be if the strata kept
-# their starting shares for ever.
-
-# %%
-birth_shares = first_day["at_risk"] / first_day["at_risk"].sum()
-weightings = {"First-day exposure": exposure_shares, "Births": birth_shares}
-curves = {}
-for name, shares in weightings.items():
-    curves[name] = ic.vaupel_zhang(fit.laws, shares, days)
-
-# %% mystnb={"image": {"alt": "Under both weightings the hazard without selection lies only a little above the hazard with it. Selection's share of the slope is about a quarter at birth and drops to a few percent within a day."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "In both columns the hazard plunges with or without selection. With true hazards the gap between the two curves is wider, and selection's share of the slope starts near two fifths instead of a quarter. Both shares drop to a few percent within days."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, 2, figsize=(6, 5.4), sharex=True, sharey="row", height_ratios=[3, 2])
-for (top, bottom), (name, curve) in zip(axes.T, curves.items(), strict=True):
-    plots.rates(pooled, top).set_title(f"Weights: {name.lower()}")
-    (line,) = top.plot(days, curve["hazard"], color="black", linewidth=1.2)
+versions = [
+    ("The paper's curves", paper_curve, 1, "start"),
+    ("True hazards", instant, 24, "interval"),
+]
+for (top, bottom), (name, curve, per_day, at) in zip(axes.T, versions, strict=True):
+    plots.rates(pooled, top, at=at).set_title(name)
+    (line,) = top.plot(days, per_day * curve["hazard"], color="black", linewidth=1.2)
     plots.label_line(line, "With\nselection", 3, (-4, -6))
-    (line,) = top.plot(days, curve["fixed_composition"], "--", color="C1")
+    (line,) = top.plot(days, per_day * curve["fixed_composition"], "--", color="C1")
     plots.label_line(line, "Without\nselection", 1.5, (6, 4))
     log_axes(top)
     bottom.fill_between(days, curve["selection_share"], color="C1", linewidth=0)
-    bottom.set(xlabel="Age (days)", ylabel="Selection's share", ylim=(0, 0.3))
+    bottom.set(xlabel="Age (days)", ylabel="Selection's share", ylim=(0, 0.5))
     bottom.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 for ax in axes.flat:
     ax.label_outer()
@@ -718,41 +752,48 @@ plt.show()
 
 # %% [markdown]
 # (fig-counterfactual)=
-# **Fig. 3.9** Top: the population's hazard with selection (black) and with the strata's shares
-# held fixed (dashed), over the observed rates. The top left panel is the paper's Figure 4. Bottom:
-# selection's share of the hazard's slope; the rest is direct. Age is on a logarithmic scale.
+# **Fig. 3.9** Top: the population's hazard with and without selection, over the observed rates. The
+# top left panel is the paper's Figure 4. Bottom: selection's share of the slope. Age is on a
+# logarithmic scale.
+
 
 # %% tags=["remove-input"]
-compared = pd.DataFrame(
-    {
-        name: {
-            "Hazard at birth": f"{curve['hazard'].iloc[0]:.2e}",
-            "Share at birth": f"{curve['selection_share'].iloc[0]:.1%}",
-            "Share at day 27": f"{curve['selection_share'].iloc[-1]:.1%}",
-            "Excess at day 27": f"{curve.eval('fixed_composition / hazard').iloc[-1] - 1:.0%}",
-        }
-        for name, curve in curves.items()
-    }
+def excess(curve):
+    return (curve["fixed_composition"] / curve["hazard"] - 1).map("{:.0%}".format).tolist()
+
+
+true_table = ic.vaupel_zhang(hourly.laws, births, np.multiply(24, ages))
+for table, per_day, caption in [
+    (paper_table, 1, "The slope and its parts, from the paper's curves (its Table 3)"),
+    (true_table, 24, "The slope and its parts, from true hazards"),
+]:
+    shown = table[["hazard", "slope", "mean_slope", "variance"]] * per_day ** np.array([1, 2, 2, 2])
+    shown = shown.assign(share=table["selection_share"].map("{:.1%}".format))
+    shown.columns = ["Hazard", "Slope", "Mean slope", "Variance", "Share"]
+    plots.show_table(shown.set_axis([f"Day {age}" for age in ages]), caption, "{:.2e}", folded=True)
+true_share, paper_share = (
+    table["selection_share"].map("{:.0%}".format).tolist() for table in (true_table, paper_table)
 )
-caption = "Two weightings. Excess is how much higher the hazard would be without selection."
-plots.show_table(compared.rename(columns={"First-day exposure": "Exposure"}), caption)
-excess = compared.loc["Excess at day 27"].tolist()
+true_excess, paper_excess = excess(true_table), excess(paper_table)
+births_excess = excess(paper_by_births)[1]
+births_share = f"{paper_by_births['selection_share'].iloc[0]:.1%}"
+raw_excess = f"{births @ m[1] / births.sum() / (w[1] @ m[1]) - 1:.0%}"
 
 # %% [markdown]
-# Births are the right weights for true hazards. But these curves start at the first day's *average*
-# rate, and only exposure weights make their mean agree with the observed rate for that day. Either
-# way the conclusion holds. Without selection the hazard on day 27 would be {eval}`excess[0]` or
-# {eval}`excess[1]` higher, and the plunge after birth would remain.
+# With true hazards, selection's share is {eval}`true_share[0]` at birth and {eval}`true_share[1]` a
+# day later. The paper's curves give {eval}`paper_share[0]` at birth: they lose too few children, so
+# they select too little. Without selection the hazard at one day would be {eval}`true_excess[1]`
+# higher, where they say {eval}`paper_excess[1]`. The life table needs no model: weighting day 1's
+# rates by births raises their mean by {eval}`raw_excess`. Even so, the plunge would remain.
 #
 # ## How sure is the share?
 #
-# The paper gives no interval, so we make one by *Poisson resampling*, a kind of
-# [bootstrap](glossary.md#terms). In each stratum we redraw the number of children who die on each
-# day, and the number who survive, around the observed counts. Then we rebuild the exposures. That
-# last step matters: selection works through the shares, and they depend on the deaths.
+# For the part that chance plays we use a [bootstrap](glossary.md#terms). We redraw each stratum's
+# deaths and survivors 100 times, as Poisson counts, and rebuild the exposures from them. For the
+# part that we play, we change the order, and the unit that sets how fast the curves can fall.
 
 
-# %%
+# %% tags=["hide-input"]
 def resample(rng):
     table = strata.sort_values([*levels, "age"])
     left = table["at_risk"] - table["deaths"]
@@ -765,75 +806,70 @@ def resample(rng):
     return table.drop(columns="censored")
 
 
-# %% [markdown]
-# Here `lived` is the part of the day lived by those who died in it. We decompose 100 such tables,
-# and refit the whole multilevel model to 30 more.
-
-
-# %%
-def table_share(table):
-    return ic.decompose_change(table, "mean", ages)["selection_share"].to_numpy()
-
-
-def model_share(table):
-    laws = ic.fit_multilevel(table, levels).laws
-    exposure = table.query("age == 0").set_index(levels)["exposure"].loc[laws.index]
-    parts = ic.vaupel_zhang(laws, exposure / exposure.sum(), ages)
-    return parts["selection_share"].to_numpy()
-
-
 rng = np.random.default_rng(1)
-table_draws = np.array([table_share(resample(rng)) for _ in range(100)])
-model_draws = np.array([model_share(resample(rng)) for _ in range(30)])
-
-# %% mystnb={"image": {"alt": "Two dot plots. In both, the first share is about a fifth to a quarter, with a very narrow interval, and later shares are much smaller. Later life-table steps have wider intervals."}} tags=["hide-input"]
-estimates = {
-    "Life table": (steps, changes["mean"]["selection_share"], table_draws, "Step of age (days)"),
-    "Model": (list(map(str, ages)), instant["selection_share"], model_draws, "Age (days)"),
+draws = [ic.decompose_change(resample(rng), "mean", [0, 1])["selection_share"] for _ in range(100)]
+margin = 2 * np.std(draws, ddof=1)
+refits = {"a day": true_fit(1), "an hour": hourly, "0.01 day": true_fit(100)}
+at_birth = {
+    name: ic.vaupel_zhang(refit.laws, births, [0]).iloc[0] for name, refit in refits.items()
 }
-_, axes = plt.subplots(1, 2, figsize=(6, 3), sharex=True)
-spans = {}
-for ax, (name, (ticks, share, draws, label)) in zip(axes, estimates.items(), strict=True):
-    margin = 2 * draws.std(axis=0, ddof=1)
-    ax.errorbar(share, ticks, xerr=margin, fmt="o", color="C1", markersize=3.5, capsize=3)
-    ax.set(title=name, xlabel="Selection's share", ylabel=label)
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    ax.invert_yaxis()
-    ax.axvline(0, color="0.6", linewidth=0.8)
-    ax.grid(axis="x")
-    spans[name] = [f"{s - d:.1%} to {s + d:.1%}" for s, d in zip(share, margin, strict=True)]
+
+# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with an interval narrower than its dot, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from a third to over a half."}} tags=["hide-input"]
+answers = {
+    "Life table, day 0 to day 1": {
+        "Rates first": rates_first,
+        "Midpoint": midpoint,
+        "Shares first": shares_first,
+    },
+    "Curves, at the instant of birth": {
+        "The paper's": paper_table["selection_share"].iloc[0],
+        **{f"True, unit of {name}": row["selection_share"] for name, row in at_birth.items()},
+    },
+}
+_, axes = plt.subplots(2, figsize=(6, 3.6), sharex=True, height_ratios=[3, 4])
+for ax, (title, shares) in zip(axes, answers.items(), strict=True):
+    ax.plot(list(shares.values()), list(shares), "o", color="C1", markersize=4)
+    for name, share in shares.items():
+        ax.annotate(f"{share:.1%}", (share, name), (9, 0), textcoords="offset points", va="center")
+    ax.set(title=title, xlim=(0, 0.68), ylim=(len(shares) - 0.5, -0.5))
+axes[0].errorbar(midpoint, "Midpoint", xerr=margin, color="black", capsize=6, linewidth=0.8)
+axes[1].set_xlabel("Selection's share")
+axes[1].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 plt.show()
 
 # %% [markdown]
 # (fig-share-intervals)=
-# **Fig. 3.10** Selection's share of the fall in the death rate, with approximate 95% intervals: the
-# estimate plus and minus two standard deviations of the resampled values. The model uses first-day
-# exposure as weights.
+# **Fig. 3.10** Seven answers from the same strata. The black bar is the midpoint's 95% interval:
+# two standard deviations of the redrawn values either way.
+
+# %% tags=["remove-input"]
+chance = f"{midpoint - margin:.1%} to {midpoint + margin:.1%}"
+birth_shares = [row["selection_share"] for row in at_birth.values()]
+birth_range = f"{min(birth_shares):.0%} to {max(birth_shares):.0%}"
+first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 
 # %% [markdown]
-# The interval is {eval}`spans["Life table"][0]` for the life table's first step, and
-# {eval}`spans["Model"][0]` for the model at birth. Later steps are less certain, since the fall
-# there is small, but none comes near the one half that would make selection the main cause. These
-# intervals take the strata as given, though, and that is the larger doubt.
+# Chance hardly matters: the interval is {eval}`chance`. Our choices matter far more, and a shorter
+# step does not escape them. At birth, true hazards give anything from {eval}`birth_range`. Day 0
+# holds {eval}`first_day_deaths` of the month's deaths in a single interval, so the curves' shape
+# within it is mostly assumed.
 #
 # ## What the strata cannot see
 #
 # Suppose the certificates had recorded less. We repeat the analysis with each variable alone, each
-# pair, and all three. For the life table we pool the counts. For the model we keep the one fit and
-# average its hazards at birth within each coarser group, weighting by births.
+# pair, and all three, pooling the counts or averaging the true hazards at birth.
 
-# %%
+# %% tags=["hide-input"]
 choices = [list(by) for size in (1, 2, 3) for by in combinations(levels, size)]
-at_birth = ic.vaupel_zhang(fit.laws, birth_shares, [0]).iloc[0]
-deviation = fit.hazard(0)[0] - at_birth["hazard"]
+whole = at_birth["an hour"]
+deviation = hourly.hazard(0)[0] - whole["hazard"]
 
 
 def shares_seen(by):
     step = ic.decompose_change(strata, "mean", [0, 1], by=by).iloc[0]
-    size = birth_shares.groupby(by, observed=True).sum()
-    mean = (birth_shares * deviation).groupby(by, observed=True).sum() / size
-    variance = (size * mean**2).sum()
-    return step["selection_share"], variance / -at_birth["slope"]
+    size = births.groupby(by, observed=True).sum()
+    mean = (births * deviation).groupby(by, observed=True).sum() / size
+    return step["selection_share"], np.average(mean**2, weights=size) / -whole["slope"]
 
 
 seen = pd.DataFrame(map(shares_seen, choices), columns=["table", "model"])
@@ -845,7 +881,7 @@ seen.index = [name[0].upper() + name[1:] for name in known]
 _, axes = plt.subplots(1, 2, figsize=(6, 3.2), sharex=True, sharey=True)
 colors = [["#F0BF99", "#E38E4D", "C1"][len(by) - 1] for by in choices]
 for ax, column, title in zip(
-    axes, seen, ["Life table, day 0 to 1", "Model, at birth"], strict=True
+    axes, seen, ["Life table, day 0 to 1", "True hazards, at birth"], strict=True
 ):
     ax.bar_label(ax.barh(seen.index, seen[column], color=colors), fmt="{:.1%}", padding=3)
     ax.set(title=title, xlabel="Selection's share", xlim=(0, 1.35 * seen.max(axis=None)))
@@ -868,74 +904,168 @@ noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
 # first fall. Adding the Apgar score makes it {eval}`seen_text["Gestation + Apgar"]`. The children
 # did not change: selection *within* a stratum had been counted as direct.
 #
-# This is a general rule. Split each stratum into finer ones, and by the *law of total variance*
+# This is a general rule. Finer strata can only add to the variance in {eq}`vaupel-zhang`, while the
+# population's slope stays the same. **Observed strata bound selection from below.**
 #
-# $$
-# \sigma^2_{\text{fine}} = \sigma^2_{\text{coarse}} + \sigma^2_{\text{within}}.
-# $$
+# ```{admonition} How exact is the bound?
+# :class: dropdown
 #
-# The last term, the average variance inside the coarse strata, cannot be negative, and the
-# population's slope is the same however we divide it. So while that slope is negative, the share in
-# {eq}`vaupel-zhang` can only grow as the strata are refined. **Observed strata bound selection from
-# below.** They give no upper bound.
+# By the *law of total variance*, the variance between fine strata is that between coarse ones plus
+# the average variance inside them, which cannot be negative. So the rule is exact for true hazards
+# at an instant when the population's is falling. The right panel of
+# [Fig. 3.11](#fig-coarser-strata) obeys it by construction. Estimates need more care:
 #
-# The rule is exact for true hazards, weighted by births at age 0 and by survivors after that. The
-# right panel of [Fig. 3.11](#fig-coarser-strata) obeys it by construction. Estimates need more
-# care:
-#
-# - **Steps are not instants.** Kitagawa's share uses the rates at the two ends of a step, while the
-#   shares respond to all the deaths in between. Finer strata usually raise it, but need not. Daily
-#   rates also hide all that happens within the first day, when the fall is steepest.
-# - **Fitted curves are not true hazards.** Refitting to coarser strata would change the estimated
-#   slope as well as the variance.
-# - **Chance looks like variety.** Observed rates differ between small strata even if the true ones
-#   do not. A Poisson rate has a variance of $m_k / E_k$, for exposure $E_k$. That accounts for
-#   about {eval}`noise_text[0]` of the life table's variance on day 0, but {eval}`noise_text[1]` on
-#   day 27, when deaths are few. Splitting the strata without end would find "selection" in pure
+# - **Steps are not instants.** Finer strata usually raise Kitagawa's share, but need not.
+# - **Fitted curves are estimates.** Refitting to coarser strata would change the slope as well as
+#   the variance.
+# - **Chance looks like variety.** A Poisson rate has a variance of $m_k / E_k$, for exposure $E_k$.
+#   That accounts for about {eval}`noise_text[0]` of the life table's variance on day 0, but
+#   {eval}`noise_text[1]` on day 27. Splitting the strata without end would find "selection" in pure
 #   noise.
+# ```
 #
-# The third variable adds little to the best pair, which may suggest that little is left to find.
-# But gestation and weight overlap heavily. As the paper notes, something different, such as a
-# severe congenital condition, could reveal much more. Even the convergence of the strata could be
-# partly selection, since a high-risk stratum quickly loses its own frailest members.
+# ### A world of pure selection
+#
+# How far above the bound could the truth lie? Let us build a world in which no child's risk ever
+# changes, so that selection's share is 100%. Each child has one of 50 constant hazards. In each
+# stratum we choose how many children have each, by least squares without negative counts, to match
+# the deaths in the first hour and on each day, and the survivors.
+
+# %%
+risk = np.geomspace(1e-7, 100, 50)
+alive = np.exp(-np.outer([0, 1 / 24, *range(1, 29)], risk))
+fates = -np.diff(alive, axis=0, append=0)  # dies in hour 1, later on day 0, ..., or survives
+
+
+def populate(counts):
+    """Find how many children of each risk give these counts, and return their own counts."""
+    expected = counts
+    for _ in range(5):
+        error = np.sqrt(expected + 0.5)
+        children, _ = nnls(fates / error[:, None], counts / error, maxiter=5000)
+        expected = fates @ children
+    return expected
+
+
+# %% tags=["hide-input"]
+def imitate(rows):
+    deaths, exposure, at_risk = rows[["deaths", "exposure", "at_risk"]].to_numpy().T
+    # The table puts each death in the middle of its interval, with the first hour kept apart.
+    # So the first day's exposure reveals the deaths in that hour.
+    middles = np.r_[0.5 / 24, 12.5 / 24, np.full(27, 0.5)]
+    lived = exposure[0] - at_risk[1]
+    hour = np.clip(2 * (middles[1] * deaths[0] - lived), 0, deaths[0])
+    counts = populate(np.r_[hour, deaths[0] - hour, deaths[1:], at_risk[-1] - deaths[-1]])
+    by_day = [0, *range(2, 29)]
+    deaths, lived = (np.add.reduceat(x, by_day) for x in (counts[:-1], middles * counts[:-1]))
+    left = counts.sum() - deaths.cumsum()
+    return rows.assign(deaths=deaths, exposure=left + lived, at_risk=left + deaths)
+
+
+world = pd.concat(imitate(rows) for _, rows in by_stratum).drop(columns="censored")
+
+# %% [markdown]
+# We tabulate these children by the same rules as the real ones, and analyse the strata as before.
+
+# %% mystnb={"image": {"alt": "On the left, flat lines for the hazards of individual children. On the right, the curves of four groups made from such children fall and draw together, passing through the observed rates."}} tags=["hide-input"]
+_, (left, right) = plt.subplots(1, 2, figsize=(6, 3.4), sharex=True, sharey=True)
+left.hlines(risk[::2], 0, 27, color="0.45", linewidth=0.7)
+real, made = (ic.life_table(table, by=["gestation"]) for table in (strata, world))
+for gestation, name, color in zip(gestations, weeks, ["C1", "C3", "C0", "C2"], strict=False):
+    plots.rates(real[real["gestation"] == gestation], right, color=color)
+    rows = made[made["gestation"] == gestation]
+    (line,) = right.plot(rows["age"], rows["deaths"] / rows["exposure"], color=color)
+    plots.label_line(line, f"{name} weeks", 5, (3, 5))
+log_axes(left)
+left.set(title="Its children", xlabel="Age (days)", ylabel="Deaths per person-day", ylim=(3e-6, 1))
+right.set(title="Its groups, by gestation", ylabel="")
+plt.show()
+
+# %% [markdown]
+# (fig-pure-selection)=
+# **Fig. 3.12** A world of pure selection (lines) and the real rates (circles). Every child's hazard
+# is flat, yet the groups' rates fall and converge.
+
+
+# %% tags=["remove-input"]
+def evidence(table):
+    shares = ic.decompose_change(table, "mean", ages)["selection_share"]
+    spread = ic.risk_moments(table)
+    groups = ic.life_table(table, by=["gestation"]).set_index(["gestation", "age"])
+    rate = groups["deaths"] / groups["exposure"]
+    ratio = rate[gestations[0]] / rate[gestations[3]]
+    return {
+        "Deaths": f"{table['deaths'].sum():,.0f}",
+        **{f"Selection's share, day {steps[i]}": f"{shares[i]:.1%}" for i in range(3)},
+        **{f"Under 28 weeks / term, day {day}": f"{ratio[day]:,.0f}" for day in (0, 27)},
+        "Slope of Taylor's law": f"{ic.taylor_law(spread['mean'], spread['variance']).slope:.2f}",
+    }
+
+
+compared = pd.DataFrame({"Observed": evidence(strata), "Pure selection": evidence(world)})
+plots.show_table(compared, "The chapter's evidence in the two worlds.")
+world_share = compared.loc["Selection's share, day 0 to 1", "Pure selection"]
+second, fourth = wide["deaths"].loc[largest, [1, 3]]
+rise_verdict = (
+    f"The largest stratum's deaths do rise, from {second:.0f} on day 1 to {fourth:.0f} on day 3, "
+    "so either some risks grow or some ages are misrecorded."
+    if fourth - second > 2 * np.sqrt(fourth + second)
+    else "The largest stratum shows none from day 1 to day 3 here, but does in the original data."
+)
+
+# %% [markdown]
+# The method reports {eval}`world_share` where the truth is 100%. And the groups converge, so that
+# is no argument against frailty: **fixed frailty keeps children parallel, not groups.** A high-risk
+# group loses its own frailest members fastest, and so falls fastest.
+#
+# This does not show that our world is that one. We gave it great freedom, and the one thing it
+# cannot imitate is a rise. {eval}`rise_verdict` It shows that a fall within strata cannot prove
+# that any child grew safer. That would take other evidence, such as repeated measures of the same
+# children's health.
 #
 # ## What we found
 #
-# - A model of fixed frailty fits the population's curve, but the observed strata do not behave like
-#   its frailty classes. Their hazards are not parallel, and they converge fast.
-# - The average is not typical: {eval}`below[0]` of newborns are in a stratum at lower risk.
+# - The average is not typical: {eval}`below[0]` of newborns are in a stratum at lower risk. In the
+#   largest, the rate on day 0 is only {eval}`majority_drop` times that of the fourth week.
 # - Selection on gestation, birth weight and Apgar score explains {eval}`first_share["mean"]` of the
-#   fall from day 0 to day 1, and little after that.
-# - That share is precise, but it describes these strata only. The "direct" part holds both real
-#   recovery and any selection on what was not recorded.
+#   fall from day 0 to day 1, and {eval}`later_share` of the daily falls from then to day 27.
+# - The first share is the midpoint of two orders of decomposition, {eval}`order_text[0]` and
+#   {eval}`order_text[2]`. At the instant of birth, true hazards give {eval}`birth_range`. Chance
+#   matters far less than these choices.
+# - A world in which no child's risk changes gives nearly the same deaths, shares and convergence.
+#   So the strata cannot tell recovery from selection on what was not recorded.
 #
 # ### Where we differ from the paper
 #
-# On the original data the paper's tables reproduce, with one exception, and its conclusions stand.
-# The [replication record](replication.py) lists the numbers one by one.
+# On the original data the paper's tables reproduce, with one exception ([replication
+# record](replication.py)). We agree that selection on the recorded traits explains a minority of
+# the fall from day to day. We find more of it in the first hours, and we do not take convergence as
+# evidence against frailty: the hidden differences that the paper allows for could produce it.
 #
-# - **Table 4**, on the variance, repeats the numbers of Table 2, on the mean. This looks like a
-#   copying slip, and the paper's text draws on those numbers. The table prints a first fall of
-#   90.4%, with a share of 21.3% for selection. For the variance this page finds
-#   {eval}`first_fall["variance"]` and {eval}`first_share["variance"]`.
-# - **Table 3 and the 14% excess** without selection follow from weights by first-day exposure,
-#   where the text describes births. We showed both.
+# ```{admonition} The paper's tables in detail
+# :class: dropdown
+#
+# - **Table 4**, on the variance, repeats the numbers of Table 2, on the mean, and the text draws on
+#   them. It has a first fall of 90.4%, with a share of 21.3% for selection. For the variance this
+#   page finds {eval}`first_fall["variance"]` and {eval}`first_share["variance"]`.
+# - **Table 3 and the 14% excess** without selection at the month's end follow from weights by
+#   first-day exposure, which give {eval}`paper_excess[5]` here. The text describes births. With
+#   those, its curves give a share at birth of {eval}`births_share` and an excess of
+#   {eval}`births_excess`. True hazards give an excess of {eval}`true_excess[5]`.
 # - **The extremes.** Section 4.2 gives a ratio at birth of 244,000 between the two strata we
 #   compared, and a fall of 39% in the safer one. This page finds {eval}`gap[0]` and
 #   {eval}`safest_fall`. Over all strata, the highest fitted hazard at birth is {eval}`widest` times
 #   the lowest, and the largest stratum's hazard falls by {eval}`largest_fall` by day 27.
 #   {eval}`extremes_verdict`
-# - **Labels and rounding.** The last column of Tables 4 and 5 is headed as selection over the
-#   direct part, but is selection over the total. Table 1 rounds its shares up, and its survival and
-#   Table 5's ratios are cut short. The cohort, in places given as 2009-2012, is that of 2008-2012.
+# - **Labels and rounding.** In our copy, the last column of Tables 4 and 5 is headed as selection
+#   over the direct part, but is selection over the total. Table 1 rounds its shares up, and its
+#   survival and Table 5's ratios are cut short. The cohort, in places given as 2009-2012, is that
+#   of 2008-2012.
 # - **Appendices.** In A, a decline is a negative $b$; we keep it positive, as in the other
-#   chapters. We take $\alpha$ as the inverse of the printed logit, which keeps it
-#   between 0 and 1. B's survival formula needs complex numbers when the curvature is negative, so
-#   we compute the same integral another way. The last lines of C have slips of sign; the equality
-#   itself is right.
-#
-# The intervals, the coarser strata and the check on the deaths that the curves imply are this
-# book's additions.
+#   chapters, and take $\alpha$ as an inverse logit, which keeps it between 0 and 1. B's survival
+#   formula needs complex numbers when the curvature is negative, so we compute the same integral
+#   another way.
+# ```
 #
 # ## Exercises
 #
@@ -990,10 +1120,10 @@ noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
 # :enumerator: 3.3
 #
 # The model nests Apgar score within birth weight within gestation. So a stratum with a score of 10
-# learns nothing from the same score in other panels of [Fig. 3.3](#fig-all-strata). Refit with the
-# order reversed, so that the score is outermost. Compare the log-likelihoods, the fitted deaths of
-# strata that had none, and selection's share. Which model would you report, and what might be
-# better than either?
+# learns nothing from the same score in other panels of [Fig. 3.3](#fig-all-strata). Call `true_fit`
+# with the order reversed, so that the score is outermost. Compare the log-likelihoods, the fitted
+# deaths of strata that had none, and selection's share. Which model would you report, and what
+# might be better than either?
 # ```
 #
 # ````{solution} selection-open
@@ -1004,11 +1134,10 @@ noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
 #
 # ```python
 # for order in [levels, levels[::-1]]:
-#     other = ic.fit_multilevel(strata, order)
+#     other = true_fit(24, order)
 #     rows = other.table.assign(fitted=other.expected)
 #     sums = rows.groupby(order, observed=True)[["deaths", "fitted"]].sum()
-#     exposure = rows.query("age == 0").set_index(order)["exposure"]
-#     parts = ic.vaupel_zhang(other.laws, exposure / exposure.sum(), [0])
+#     parts = ic.vaupel_zhang(other.laws, births.reorder_levels(order), [0])
 #     unseen = sums.query("deaths == 0")["fitted"].sum()
 #     print(order, f"log-likelihood {other.log_likelihood:,.0f}")
 #     print(f"  fitted where none died: {unseen:.1f}")
