@@ -40,8 +40,10 @@ def graduate(table: pd.DataFrame, breaks: ArrayLike, *, method: str = "default")
     method
         ``"cubic"`` is the curve alone, and ``"midpoint"`` spreads each group evenly.
         ``"default"`` is the curve, but where a table has no first-day group and only one group
-        after the first month, a regression learned from the Under-5 Mortality Database first
-        divides that group at three and six months.
+        after the first month, that group is shaped to give the mean age that a linear regression
+        predicts. It was fitted to the Under-5 Mortality Database, on the groups' shares of the
+        deaths and on q0, which comes from ``at_risk``. Without births it is a straight line in
+        the post-neonatal share. Neither q0 nor the shape goes beyond that database's extremes.
 
     Returns
     -------
@@ -93,6 +95,7 @@ def mean_age_at_death(
     reference
         Populations to learn from in place of the Under-5 Mortality Database: at least 50,
         with the same groups of at most a month or so. Use it to hold out countries.
+        Unless all of them have ``at_risk``, q0 is not used.
 
     Returns
     -------
@@ -106,7 +109,7 @@ def mean_age_at_death(
     32
     """
     spread = _method(method, reference)
-    means = _by_population(table, lambda layout: _mean(spread(layout))[:, None], ["mean_age"])
+    means = _by_population(table, lambda layout: spread(layout).mean()[:, None], ["mean_age"])
     return means["mean_age"] if isinstance(means, pd.DataFrame) else float(means.iloc[0])
 
 
@@ -130,21 +133,22 @@ def mean_age_interval(
     critical, lessons = ndtri(tails(level)[1]), lessons_from(reference)
 
     def limits(layout: Layout) -> Floats:
-        edges, deaths = layout.edges, layout.deaths
+        edges, deaths, q0 = layout.edges, layout.deaths, layout.seen.q0()
         if edges[-1] > YEAR + 1:
             raise TableError("The interval is for the first year. Drop the later age groups.")
-        estimate = _mean(lessons.curve(edges, cumulative_shares(deaths)))
+        estimate = lessons.curve(edges, cumulative_shares(deaths), q0).mean()
         # One more death, shared out by width, keeps a few early deaths from seeming certain.
         shares = cumulative_shares(deaths + np.diff(edges) / np.ptp(edges))
-        padded = lessons.curve(edges, shares)
+        padded = lessons.curve(edges, shares, q0)
         first, second = (padded.moments(edges, order) for order in (1, 2))
         mean = first.sum(axis=1, keepdims=True)
         squares = second - 2 * mean * first + mean**2 * np.diff(shares)
         variance = (squares * layout.inflation).sum(axis=1)
         chance = np.sqrt(variance / np.maximum(deaths.sum(axis=1), 1))
-        grouping = np.sqrt(
-            np.mean((np.diff(shares) @ lessons.grouping_errors(edges).T) ** 2, axis=1)
-        )
+        grouping, known = np.empty_like(chance), ~np.isnan(q0)
+        for with_q0 in set(known):
+            errors = np.diff(shares[known == with_q0]) @ lessons.grouping_errors(edges, with_q0).T
+            grouping[known == with_q0] = np.sqrt(np.mean(errors**2, axis=1))
         margin = critical * np.hypot(chance, grouping)
         ends = np.clip([estimate - margin, estimate + margin], edges[0], edges[-1])
         return np.column_stack([estimate, *ends, chance, grouping])
@@ -173,9 +177,12 @@ def _method(name: str, reference: pd.DataFrame | None) -> Callable[[Layout], Cur
         raise ValueError(f'method must be "default", "cubic" or "midpoint", not {name!r}.')
     if name != "default" and reference is not None:
         raise ValueError(f"The {name} method learns nothing, so it takes no reference.")
-    draw = (
-        lessons_from(reference).curve if name == "default" else Curve if name == "cubic" else _Even
-    )
+    if name == "default":
+        curve = lessons_from(reference).curve
+        return lambda layout: curve(
+            layout.edges, cumulative_shares(layout.deaths), layout.seen.q0()
+        )
+    draw = Curve if name == "cubic" else _Even
     return lambda layout: draw(layout.edges, cumulative_shares(layout.deaths))
 
 
@@ -183,18 +190,15 @@ def lessons_from(reference: pd.DataFrame | None) -> Lessons:
     if reference is None:
         return shipped()
     first, *others = layouts(reference)[1]
-    deaths, edges = first.deaths[first.deaths.any(axis=1)], first.edges
+    used = first.deaths.any(axis=1)
+    deaths, edges = first.deaths[used], first.edges
     fine = edges[0] == 0 and edges[1] <= 7 and np.diff(edges).max() <= 62
     if others or not fine or not ends_first_year(edges[-1]) or len(deaths) < _FEWEST_REFERENCES:
         raise TableError(
             f"The reference needs {_FEWEST_REFERENCES} or more populations with deaths, all with "
             "the same groups: the first week apart, then at most two months each, up to one year."
         )
-    return learn(Curve(edges, cumulative_shares(deaths)))
-
-
-def _mean(curve: Curve) -> Floats:
-    return curve.moments(curve.edges).sum(axis=1)
+    return learn(Curve(edges, cumulative_shares(deaths)), first.seen.q0()[used])
 
 
 def _by_population(

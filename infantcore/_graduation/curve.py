@@ -54,12 +54,34 @@ class Curve:
         pieces = np.diff(self.at(cuts) * cuts**order) - (below * weights).sum(axis=2)
         return np.add.reduceat(pieces, cuts.searchsorted(edges[:-1]), axis=1)
 
+    def mean(self) -> Floats:
+        return self.moments(self.edges).sum(axis=1)
+
     def _power(self) -> Floats:
         """The slope of log deaths on log age across the second group, carried back to birth."""
         first, second = np.maximum(self.shares[:, 1:3], 1e-300).T
         return (np.log(second / first) / np.log(self.edges[2] / self.edges[1])).clip(*_POWERS)[
             :, None
         ]
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Curve):
+    """A weighted average of two curves, which never falls and meets their common points."""
+
+    other: Curve
+    weight: Floats
+
+    @classmethod
+    def with_mean(cls, mean: Floats, early: Curve, late: Curve) -> "Blend":
+        """Return the blend with this mean age, or the nearer curve if no blend has it."""
+        least, most = early.mean(), late.mean()
+        weight = ((mean - least) / np.maximum(most - least, 1e-12)).clip(0, 1)
+        return cls(early.edges, early.shares, late, weight[:, None])
+
+    def at(self, ages: Floats) -> Floats:
+        own = super().at(ages)
+        return own + self.weight * (self.other.at(ages) - own)
 
 
 def _cubic(knots: Floats, values: Floats, points: Floats) -> Floats:

@@ -54,16 +54,29 @@ class FollowUp:
         """Tell, in a column, which populations lose or gain children."""
         return (self.censored + self.entries).sum(axis=1, keepdims=True) > 0
 
-    def inflation(self) -> Floats:
-        """Return the deaths of a cohort followed throughout for each one seen, at equal totals."""
-        if not self.partial.any():
-            return np.ones_like(self.deaths)
+    def q0(self) -> Floats:
+        """Return the probability of dying at these ages: NaN without births, or if none survive.
+
+        A file that lists only deaths has no survivors, and so says nothing of the level.
+        """
+        per_death = self._per_death()
+        alive = np.prod(1 - self.deaths * per_death, axis=1)
+        return np.where(per_death.all(axis=1) & (alive > 1e-9), 1 - alive, np.nan)
+
+    def _per_death(self) -> Floats:
+        """Return what each death adds to its group's probability, or 0 where nobody was seen."""
         # Deaths come early in a wide group, about evenly on the log-cube scale, so more than
         # half of those who leave it were still there for them.
         start, width, scale = self.edges[:-1], np.diff(self.edges), log_cube(self.edges)
         ages = inverse_log_cube(scale[:-1, None] + np.diff(scale)[:, None] * _STEPS).mean(axis=1)
         exposed = self.at_risk + (self.entries - self.censored) * (ages - start) / width
-        per_death = _ratio(np.ones_like(exposed), np.maximum(exposed, self.deaths))
+        return _ratio(np.ones_like(exposed), np.maximum(exposed, self.deaths))
+
+    def inflation(self) -> Floats:
+        """Return the deaths of a cohort followed throughout for each one seen, at equal totals."""
+        if not self.partial.any():
+            return np.ones_like(self.deaths)
+        start, per_death = self.edges[:-1], self._per_death()
         alive = np.cumprod(1 - self.deaths * per_death, axis=1)
         alive = np.hstack([np.ones_like(alive[:, :1]), alive[:, :-1]])
         if (unseen := self.partial & (per_death == 0) & (alive > 1e-9)).any():

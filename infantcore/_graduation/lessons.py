@@ -1,9 +1,9 @@
 """What finely grouped tables teach about coarse ones.
 
-Two things are learned. When all deaths after the first month come as one group, a small
-regression on the earlier groups' shares says how many fall before three and six months. And
-a normal model of the fine shares stands for the variety of real curves, from which the error
-of any grouping can be worked out.
+Two things are learned. When all deaths after the first month come as one group, a linear
+regression on the groups' shares and q0 gives the mean age at death. And a normal model of the
+fine shares and q0 stands for the variety of real populations, from which the error of any
+grouping can be worked out.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import softmax
 
-from infantcore._graduation.curve import Curve, cumulative_shares
+from infantcore._graduation.curve import Blend, Curve, cumulative_shares
 from infantcore._tables import ends_first_year
 from infantcore._types import Floats
 
@@ -23,85 +23,88 @@ _EXAMPLES = 400
 _LEAST_SHARE = 1e-3
 
 
-def _predictors(curve: Curve, with_week: bool) -> Floats:
-    """The neonatal share of all deaths, and the share of deaths after day 7 that it takes."""
+def _predictors(curve: Curve, q0: Floats) -> Floats:
+    """A constant, the share of deaths after day 28, q0, and the share from day 7 to day 28."""
     week, month = curve.at(np.array([7.0, 28.0])).T
-    late = (month - week) / np.maximum(1 - week, 1e-12)
-    return np.column_stack([month, late] if with_week else [month])
-
-
-def _quadratic(values: Floats) -> Floats:
-    terms = np.column_stack([np.ones(len(values)), values])
-    first, second = np.triu_indices(terms.shape[1])
-    return terms[:, first] * terms[:, second]
-
-
-@dataclass(frozen=True, eq=False)
-class Regression:
-    coefficients: Floats
-    #: The ranges seen in training, beyond which nothing is extrapolated.
-    predictor_range: Floats
-    outcome_range: Floats
-
-    def predict(self, predictors: Floats) -> Floats:
-        outcomes = _quadratic(predictors.clip(*self.predictor_range)) @ self.coefficients
-        return np.sort(outcomes.clip(*self.outcome_range), axis=1)
+    return np.column_stack([np.ones_like(month), 1 - month, q0, month - week])
 
 
 @dataclass(frozen=True, eq=False)
 class Lessons:
-    with_week: Regression
-    without_week: Regression
-    log_share_mean: Floats
-    log_share_covariance: Floats
+    #: Three regressions of the mean age, on the first two, three and four of ``_predictors``.
+    line: Floats
+    with_q0: Floats
+    with_q0_and_week: Floats
+    #: The extremes of the reference, beyond which nothing is extrapolated: of q0, and of the
+    #: shares of post-neonatal deaths that come before three and six months.
+    q0_range: Floats
+    knot_range: Floats
+    #: The normal model: of the logarithms of the shares between ``_FINE``, and last of q0.
+    log_mean: Floats
+    log_covariance: Floats
 
-    def curve(self, edges: Floats, shares: Floats) -> Curve:
-        """Return the curve through these shares, with two learned knots where they apply.
+    def curve(self, edges: Floats, shares: Floats, q0: Floats) -> Curve:
+        """Return the curve through these shares, with the regression's mean where it applies.
 
-        The reference tables have no first-day group, so they say nothing about a table that has.
+        The reference tables have no first-day group, so a table that has one is left to the
+        cubic. ``q0`` is NaN where it is not known.
         """
         plain = Curve(edges, shares)
         one_late_group = 27.5 <= edges[-2] <= 31.5 and ends_first_year(edges[-1])
         if not (one_late_group and edges[0] == 0 and edges[1] > 6.5):
             return plain
-        with_week = bool(edges[1] < 7.5)
-        regression = self.with_week if with_week else self.without_week
-        start = shares[:, -2:-1]
-        knots = start + (shares[:, -1:] - start) * regression.predict(_predictors(plain, with_week))
-        return Curve(
-            np.insert(edges, -1, _KNOTS), np.hstack([shares[:, :-1], knots, shares[:, -1:]])
+        x = _predictors(plain, q0.clip(*self.q0_range))
+        best = self.with_q0_and_week if edges[1] < 7.5 else self.with_q0
+        mean = np.where(np.isnan(x[:, 2]), x[:, :2] @ self.line, x[:, : len(best)] @ best)
+        start, end = shares[:, -2:-1], shares[:, -1:]
+        late, early = (
+            Curve(
+                np.insert(edges, -1, _KNOTS),
+                np.hstack([shares[:, :-1], start + (end - start) * knots, end]),
+            )
+            for knots in self.knot_range
         )
+        return Blend.with_mean(mean, early, late)
 
-    def grouping_errors(self, edges: Floats) -> Floats:
+    def grouping_errors(self, edges: Floats, with_q0: bool) -> Floats:
         """Return the error in each group's mean age, for each of many plausible populations."""
+        examples, q0 = self._examples
         edges = edges * min(1.0, _FINE[-1] / edges[-1])
-        reached = self._examples.at(edges)
-        deaths = np.diff(reached)
-        guess = self.curve(edges, cumulative_shares(deaths)).moments(edges)
-        errors = guess * deaths.sum(axis=1, keepdims=True) - self._examples.moments(edges)
+        deaths = np.diff(examples.at(edges))
+        curve = self.curve(edges, cumulative_shares(deaths), np.where(with_q0, q0, np.nan))
+        errors = curve.moments(edges) * deaths.sum(axis=1, keepdims=True) - examples.moments(edges)
         return errors / np.maximum(deaths, 1e-12)
 
     @cached_property
-    def _examples(self) -> Curve:
+    def _examples(self) -> tuple[Curve, Floats]:
         # A fixed seed makes this a quadrature rule: the same table always gets the same interval.
         logs = np.random.default_rng(0).multivariate_normal(
-            self.log_share_mean, self.log_share_covariance, _EXAMPLES, method="cholesky"
+            self.log_mean, self.log_covariance, _EXAMPLES, method="cholesky"
         )
-        return Curve(_FINE, cumulative_shares(softmax(logs, axis=1)))
+        return Curve(_FINE, cumulative_shares(softmax(logs[:, :-1], axis=1))), np.exp(logs[:, -1])
 
 
-def learn(fine: Curve) -> Lessons:
-    """Learn from populations whose deaths are known by week and month."""
+def learn(fine: Curve, q0: Floats) -> Lessons:
+    """Learn from populations whose deaths are known by week and month.
+
+    Unless every one of them has a q0, nothing is learned about it.
+    """
+    known = not np.isnan(q0).any()
+    q0 = q0 if known else np.ones_like(q0)
+    x, mean = _predictors(fine, q0), fine.mean()
+    line, with_q0, with_week = (
+        np.linalg.lstsq(x[:, : n if known else 2], mean)[0] for n in (2, 3, 4)
+    )
     month = fine.at(np.array([28.0]))
-    outcomes = (fine.at(_KNOTS) - month) / np.maximum(1 - month, 1e-12)
-
-    def regress(with_week: bool) -> Regression:
-        # An error counts as much as the share of deaths that it misplaces.
-        predictors, weight = _predictors(fine, with_week), 1 - month
-        solution = np.linalg.lstsq(_quadratic(predictors) * weight, outcomes * weight)[0]
-        return Regression(
-            solution, *(np.quantile(x, [0.005, 0.995], axis=0) for x in (predictors, outcomes))
-        )
-
-    logs = np.log(np.maximum(np.diff(fine.at(_FINE)), _LEAST_SHARE))
-    return Lessons(regress(True), regress(False), logs.mean(axis=0), np.cov(logs.T))
+    knots = (fine.at(_KNOTS) - month) / np.maximum(1 - month, 1e-12)
+    logs = np.log(np.column_stack([np.maximum(np.diff(fine.at(_FINE)), _LEAST_SHARE), q0]))
+    return Lessons(
+        line,
+        with_q0,
+        with_week,
+        np.array([q0.min(), q0.max()]),
+        np.array([knots.min(axis=0), knots.max(axis=0)]),
+        logs.mean(axis=0),
+        # The ridge lets a quantity that never varies be drawn from.
+        np.cov(logs.T) + 1e-10 * np.eye(logs.shape[1]),
+    )

@@ -43,7 +43,10 @@ def test_groups_keep_their_deaths_and_none_is_negative(seed, method):
     breaks = np.sort([0, 365, *([7, 28][seed % 2 :] if seed < 12 else inner)])[seed > 36 :]
     deaths = random.exponential(50, len(breaks) - 1) * (random.random(len(breaks) - 1) < 0.7)
     fine = np.union1d(breaks, np.arange(np.ceil(breaks[0]), 365, 0.25))
-    table = groups(breaks, deaths).sample(frac=1, random_state=seed)
+    table = groups(breaks, deaths)
+    if seed % 3 == 0:
+        table["at_risk"] = (deaths.sum() + 1) * 10 ** (seed % 4) - deaths.cumsum() + deaths
+    table = table.sample(frac=1, random_state=seed)
     result = ic.graduate(table, fine, method=method)
     assert (result["deaths"] >= 0).all()
     assert_allclose(regrouped(result, breaks)["deaths"], deaths, atol=1e-9)
@@ -143,7 +146,8 @@ def test_bad_input(call, error, message):
         call(groups([0, 7, 28, 365], [5, 1, 2]))
 
 
-def test_accuracy_on_the_us_strata(load_original):
+def test_accuracy_on_the_us_strata_by_origin_and_education(load_original):
+    """tests/findings scores all the strata, and the countries."""
     table = load_original("us-daily-strata").query("variable in ['origin', 'education']")
     limits, truth = ic.mean_age_interval(regrouped(table, [0, 1, 7, 28, 365])), midpoint_mean(table)
     assert len(truth) == 28
@@ -151,18 +155,62 @@ def test_accuracy_on_the_us_strata(load_original):
     assert truth.between(limits["lower"], limits["upper"]).mean() >= 0.9
 
 
-def test_accuracy_on_countries_that_were_held_out(archive):
-    from infantcore._refit import training_table
+@pytest.fixture(scope="module")
+def made_up():
+    """Eighty populations in which later deaths go with higher mortality, and their mean ages."""
+    random = np.random.default_rng(3)
+    breaks = np.array([0, 7, 14, 28, *np.linspace(0, 365, 13)[2:]])
+    q0, parts = random.uniform(0.005, 0.08, 80), []
+    for number, level in enumerate(q0):
+        # Two extreme shapes keep the guard away from the others.
+        tilt = {0: -15, 1: 8}.get(number, 40 * level - 3.5)
+        late = np.exp(tilt * breaks[3:-1] / 365)
+        deaths = np.append(random.uniform([3, 0.5, 0.5], [6, 1, 1]), 3 * late / late.sum())
+        deaths *= 1e5 * level / deaths.sum()
+        at_risk = 1e5 - deaths.cumsum() + deaths
+        parts.append(groups(breaks, deaths, at_risk=at_risk, group=number))
+    fine = pd.concat(parts, ignore_index=True)
+    return fine, q0, ic.mean_age_at_death(fine, method="cubic").to_numpy()
 
-    fine = training_table().drop(columns="sex")
-    coarse, truth = regrouped(fine, [0, 7, 28, 365.25]), midpoint_mean(fine)
-    limits = pd.concat(
-        ic.mean_age_interval(rows, reference=fine[fine["country"] != country])
-        for country, rows in coarse.groupby("country", observed=True)
-    )
-    assert len(truth) == 1219
-    assert rmse(limits["estimate"] - truth) <= 5
-    assert 0.92 <= truth.between(limits["lower"], limits["upper"]).mean() <= 0.98
+
+@pytest.mark.parametrize(
+    ("breaks", "births", "terms"),
+    [([0, 7, 28, 365], True, 4), ([0, 28, 365], True, 3), ([0, 7, 28, 365], False, 2)],
+)
+def test_the_default_is_least_squares(made_up, breaks, births, terms):
+    fine, q0, means = made_up
+    deaths = regrouped(fine, [0, 7, 28, 365])["deaths"].to_numpy().reshape(-1, 3)
+    shares = deaths / deaths.sum(axis=1, keepdims=True)
+    x = np.column_stack([np.ones(80), shares[:, 2], q0, shares[:, 0]])[:, :terms]
+    expected = x @ np.linalg.solve(x.T @ x, x.T @ means)
+    table = ic.life_table(fine, by="group", breaks=breaks) if births else regrouped(fine, breaks)
+    assert_allclose(ic.mean_age_at_death(table, reference=fine), expected)
+
+
+def test_a_reference_without_births_gives_the_line(made_up):
+    fine = made_up[0]
+    table = ic.life_table(fine, by="group", breaks=[0, 7, 28, 365])
+    limits = ic.mean_age_interval(table, reference=fine.drop(columns="at_risk"))
+    line = ic.mean_age_at_death(regrouped(fine, [0, 7, 28, 365]), reference=fine)
+    assert_allclose(limits["estimate"], line)
+    assert (limits["grouping"] > 0).all()
+
+
+def test_q0_counts_up_to_the_highest_seen_and_not_where_all_die():
+    table = groups([0, 7, 28, 365], [50, 10, 30])
+    births = [20_000, 2000, 450, 180, 90]  # q0 = 0.0045, 0.045, 0.2, 0.5 and 1
+    parts = [ic.life_table(table, n).assign(group=i) for i, n in enumerate(births)]
+    together = ic.mean_age_interval(pd.concat(parts))
+    assert_allclose(together, [ic.mean_age_interval(part) for part in parts])
+    low, high, beyond, far_beyond, only_deaths = together["estimate"]
+    assert low + 3 < high < beyond == pytest.approx(far_beyond)
+    assert only_deaths == pytest.approx(ic.mean_age_at_death(table))
+
+
+@pytest.mark.parametrize("deaths", [[1000, 10, 1], [0, 0, 9], [1, 1000, 1]])
+def test_extreme_shares_leave_late_deaths_at_plausible_ages(deaths):
+    days = ic.graduate(ic.life_table(groups([0, 7, 28, 365], deaths), 10_000), range(366))[28:]
+    assert 80 < np.average(days["age"], weights=days["deaths"]) < 200
 
 
 def test_the_shipped_lessons_are_current(archive):
@@ -170,7 +218,7 @@ def test_the_shipped_lessons_are_current(archive):
 
     fresh = json.loads(stored.to_json(api.lessons_from(training_table())))
     shipped = json.loads(stored.PATH.read_text(encoding="utf-8"))
-    fresh, shipped = (pd.json_normalize(fields).iloc[0] for fields in (fresh, shipped))
+    assert list(fresh) == list(shipped)
     for name, values in fresh.items():
         assert_allclose(shipped[name], values, atol=1e-5, err_msg="Run python -m infantcore._refit")
 

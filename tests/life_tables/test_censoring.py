@@ -8,6 +8,7 @@ from scipy.integrate import quad
 
 import infantcore as ic
 from infantcore._analysis import run
+from infantcore._graduation.groups import layouts
 
 LAW = ic.Law("shifted-power", a=0.004, c=0.09, p=0.75)
 Q0 = 1 - LAW.survival(365)
@@ -144,5 +145,17 @@ def test_censoring_that_cannot_be_allowed_for_is_warned_of(table):
 def test_survivors_in_the_last_row_change_nothing():
     counts = pd.DataFrame({"age": [0, 7, 28], "width": [7, 21, 337], "deaths": [50, 10, 30]})
     closed = ic.life_table(counts.assign(censored=[0, 0, 910]), 1000)
+    counts["at_risk"] = [1000, 950, 940]
     assert ic.graduate(closed, range(366)).equals(ic.graduate(counts, range(366)))
     assert ic.mean_age_interval(closed).equals(ic.mean_age_interval(counts))
+
+
+@pytest.mark.filterwarnings("ignore:So many children")
+def test_the_regression_gets_the_q0_of_a_cohort_followed_throughout():
+    breaks = [0, 7, 28, 365]
+    seen = ic.life_table_from_records(survey(1_000_000, 2), breaks)
+    whole = seen[["age", "width"]].assign(deaths=-1e6 * np.diff(LAW.survival(breaks)))
+    assert layouts(seen)[1][0].seen.q0() == pytest.approx(Q0, rel=0.03)
+    assert seen["deaths"].sum() / 1e6 < 0.97 * Q0
+    expected = ic.mean_age_at_death(ic.life_table(whole, 1e6))
+    assert ic.mean_age_at_death(seen) == pytest.approx(expected, abs=2)
