@@ -158,7 +158,9 @@ by_month = ic.read_table(unclear, age_unit="months")
 plots.show_table(by_month, "Read as months. Ages and widths are in days.")
 
 # %% [markdown]
-# The page [Reading your own files](reading.md) lists the formats, age labels and options.
+# [Reading your own files](reading.md) lists the formats, age labels and options. A survey with one
+# row a child can be read too: `weights=` says what its weights mean, and the methods below first
+# correct for children who were not followed through the whole year.
 #
 # ## From groups to days
 #
@@ -217,58 +219,86 @@ plt.show()
 
 # %% [markdown]
 # The curve in [Fig. 7.2](#fig-own-cumulative) gives a mean age of {eval}`f"{estimate:.1f}"` days,
-# against the true {eval}`f"{answer:.1f}"`. The graduated groups can be as fine as hours, if
-# together they span the table. The US table counts the first hour apart, so we can check that too.
-
-# %%
-first_hour = ic.graduate(four_groups, [0, 1 / 24, 365])["deaths"].iloc[0]
-
-# %% [markdown]
-# Graduation puts {eval}`f"{first_hour:,.0f}"` deaths in the first hour, where the table has
-# {eval}`f"{daily.deaths.iloc[0]:,.0f}"`. Four groups say little about what happens within the first
-# day. Treat graduated hours as a rough guess.
+# against the true {eval}`f"{answer:.1f}"`.
 #
 # ## Which method comes closest?
 #
-# One good result could be luck. We use two larger tests, each of which hides fine detail and asks
-# for the mean age back.
+# One good result could be luck. So we hide the fine detail of many tables, and ask for the mean age
+# back.
 #
-# - **US [strata](glossary.md#terms "stratum"):** the daily tables by mother's origin or education,
-#   for each sex and [cohort](glossary.md#terms), merged to breaks at 0, 1, 7, 28 and 365 days.
-# - **Countries:** national tables of the Under-5 Mortality Database (see [The data](data.md)), both
-#   sexes together. They come by week and month, and we merge them to breaks at 0, 7, 28 and 365.25
-#   days.
+# - **Countries:** the national tables of the [Under-5 Mortality Database](data.md), both sexes
+#   together, merged from weeks and months to three groups.
+# - **US [strata](glossary.md#terms "stratum"):** the daily tables by mother's origin, her
+#   education, gestation and [Apgar score](glossary.md#terms), for each sex and
+#   [cohort](glossary.md#terms). We merge them to three groups, and to four with the first day apart.
 
-# %%
-stratum, country_year = ["cohort", "sex", "group"], ["country", "year"]
-chosen = us_strata["variable"].isin(["origin", "education"])
-us_fine = us_strata[chosen].drop(columns="variable")
-us_coarse = ic.life_table(us_fine, by=stratum, breaks=[0, 1, 7, 28, 365])
-us_truth = ic.mean_age_at_death(us_fine, method="midpoint")
-
+# %% tags=["hide-input"]
+country_year, stratum = ["country", "year"], ["cohort", "sex", "variable", "group"]
 to_five = under_five.query("sex == 'both'").drop(columns="sex")
 fine = to_five.query("age < 365")
 coarse = ic.life_table(fine, by=country_year, breaks=[0, 7, 28, 365.25])
 truth = ic.mean_age_at_death(fine, method="cubic")
 
+us_three = ic.life_table(us_strata, by=stratum, breaks=[0, 7, 28, 365])
+us_four = ic.life_table(us_strata, by=stratum, breaks=[0, 1, 7, 28, 365])
+us_truth = ic.mean_age_at_death(us_strata, method="midpoint")
+
+
+def dying(table, by):
+    groups = table.groupby(by, observed=True)
+    return groups["deaths"].sum() / groups["at_risk"].first()
+
+
+def summary(table, by):
+    """Each population's shares of deaths in the three groups, and its q0."""
+    deaths = table.pivot_table("deaths", by, "age", observed=True)
+    deaths.columns = ["first week", "rest of month", "post-neonatal"]
+    return deaths.div(deaths.sum(axis=1), axis=0).assign(q0=dying(table, by))
+
+
+known = summary(coarse, country_year).loc[truth.index]
+us_known = summary(us_three, stratum).loc[us_truth.index]
+
 # %% [markdown]
-# For the US, midpoints of single days give the truth closely enough. The countries' first group is
-# a whole week, whose deaths fall well before its midpoint. So our truth for them is the cubic
-# through all their weeks and months. We check the scores against midpoints below.
+# ### A straight line
 #
-# The countries have no first-day group, and for such tables the default method of `graduate` adds a
-# *learned* step. A small regression predicts, from the earlier groups' shares, how many of the
-# later deaths come before three and six months. The cubic then passes through those two points as
-# well.
+# Before trusting a curve, try something cruder. Deaths in the first month add almost nothing to the
+# mean age, and later ones add some months each. So the mean should rise in step with the
+# *post-neonatal share*, the share of infant deaths that come after day 28.
+
+# %%
+slope, intercept = np.polyfit(known["post-neonatal"], truth, 1)
+
+# %% mystnb={"image": {"alt": "Mean age at death against the post-neonatal share. The national tables lie close to a rising straight line, and those with the highest mortality lie above it. The US strata span a wider range of shares, and most lie below the line."}} tags=["hide-input"]
+fig, ax = plt.subplots()
+dots = ax.scatter(known["post-neonatal"], truth, 9, 1000 * known["q0"], cmap="viridis_r", lw=0)
+ax.plot(us_known["post-neonatal"], us_truth, "x", color="C1", markersize=5)
+ax.axline((0, intercept), slope=slope, color="0.1", linewidth=1)
+ax.text(0.03, 0.95, "Dots: national tables", transform=ax.transAxes)
+ax.text(0.03, 0.88, "Crosses: US strata", color="C1", transform=ax.transAxes)
+ax.set(xlabel="Post-neonatal share of deaths", ylabel="Mean age at death, in days")
+ax.xaxis.set_major_formatter("{x:.0%}")
+fig.colorbar(dots, label="Infant deaths per 1,000 births")
+plt.show()
+
+# %% [markdown]
+# (fig-own-line)=
+# **Fig. 7.3** One share says most of what there is to know about the mean age. The line is fitted
+# to the national tables.
+
+# %% [markdown]
+# In [Fig. 7.3](#fig-own-line), ten more points of post-neonatal share add
+# {eval}`f"{slope / 10:.0f}"` days. Tables with high mortality tend to lie above the line. So our
+# second rival is a linear regression on all three shares and $q_0$, the probability of dying in
+# infancy.
 #
-# That regression was learned from these same countries, so scoring it on them would flatter it.
-# Instead we *hold out* each country in turn, and learn from the rest through `reference=`. West
-# Germany is held out together with Germany, and England and Wales with the United Kingdom, because
-# they share births. For the US strata, we learn without the US.
+# Scoring a regression on the tables it was fitted to would flatter it. Instead we *hold out* each
+# country in turn, and fit to the rest. In the library, `reference=` names the tables to fit to.
 
 
 # %%
 def nation(table):
+    """Countries that share births are held out together."""
     within = {"DEUTW": "DEUTNP", "GBRTENW": "GBR_NP"}
     return table["country"].astype(str).replace(within)
 
@@ -281,29 +311,22 @@ def held_out(tables):
     ).loc[truth.index]
 
 
-abroad = fine[nation(fine) != "USA"]
-us_default = ic.mean_age_interval(us_coarse, reference=abroad)
 default = held_out(coarse)
+abroad = fine[nation(fine) != "USA"]
 
 # %% [markdown]
-# The rivals are the midpoints, the cubic alone, the [power-exponential law](glossary.md#terms)
-# fitted to the four US groups, and two rules that ignore the groups. Andreev and Kingkade's needs
-# only $q_0$, the probability of dying in infancy ([Andreev and Kingkade,
-# 2015](references.bib#andreev2015)). Alexander and Root's also needs the probability of dying
-# before five, which the US strata lack ([Alexander and Root, 2022](references.bib#alexander-root)).
-# The score is the *root mean squared error* (RMSE), the typical size of a miss.
+# We also score the [power-exponential law](glossary.md#terms), and two rules that use only the
+# level of mortality ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
+# 2022](references.bib#alexander-root)). The score is the *root mean squared error* (RMSE), the
+# typical size of a miss.
 
 # %% tags=["hide-input"]
 edges = np.append(daily["age"], 365)
+nations = nation(truth.index.to_frame()).to_numpy()
 
 
 def rmse(errors):
-    return np.sqrt(np.mean(errors**2))
-
-
-def dying(table, by):
-    groups = table.groupby(by, observed=True)
-    return groups["deaths"].sum() / groups["at_risk"].first()
+    return np.sqrt((errors**2).mean())
 
 
 def mean_of(deaths):
@@ -311,92 +334,132 @@ def mean_of(deaths):
     return np.average((edges[:-1] + edges[1:]) / 2, weights=deaths)
 
 
-us_q0, q0 = dying(us_coarse, stratum), dying(coarse, country_year)
+def regression(columns):
+    """Predict each country from the others, and the US strata from abroad."""
+    x, us_x = (table[columns].assign(constant=1) for table in (known, us_known))
+    fitted = {
+        name: np.linalg.lstsq(x[nations != name], truth[nations != name])[0]
+        for name in set(nations)
+    }
+    own = np.array([fitted[name] for name in nations])
+    return (x * own).sum(axis=1), us_x @ fitted["USA"]
+
+
+line, us_line = regression(["post-neonatal"])
+plain, us_plain = regression(["post-neonatal", "rest of month", "q0"])
 with warnings.catch_warnings():
     # Every table is scored, also those outside the range that a rule was made for.
     warnings.filterwarnings("ignore", ".*outside the range")
-    sexes = us_q0.index.get_level_values("sex").astype(str).to_numpy()
-    us_rule = 365 * ic.a0("andreev-kingkade", us_q0, sex=sexes)
-    rule = 365.25 * ic.a0("andreev-kingkade", q0, sex="both")
+    sexes = us_known.index.get_level_values("sex").astype(str).to_numpy()
+    us_rule = 365 * ic.a0("andreev-kingkade", us_known["q0"], sex=sexes)
+    rule = 365.25 * ic.a0("andreev-kingkade", known["q0"], sex="both")
     q5 = dying(to_five, country_year)
-    ratio_rule = 365.25 * ic.a0("alexander-root", q0, sex="both", q5=q5)
-
-fits = ic.fit_hazard(us_coarse, "power-exponential", by=stratum)
+    ratio_rule = 365.25 * ic.a0("alexander-root", known["q0"], sex="both", q5=q5)
+fits = ic.fit_hazard(us_four, "power-exponential", by=stratum)
 by_law = [mean_of(-np.diff(fits[label].survival(edges))) for label in us_truth.index]
-us_estimates = {
-    "Midpoints": ic.mean_age_at_death(us_coarse, method="midpoint"),
-    "Andreev-Kingkade": us_rule,
-    "Power-exponential": pd.Series(by_law, us_truth.index),
-    "Cubic": ic.mean_age_at_death(us_coarse, method="cubic"),
-    "Default": us_default["estimate"],
-}
-estimates = {
-    "Midpoints": ic.mean_age_at_death(coarse, method="midpoint"),
-    "Andreev-Kingkade": rule,
-    "Alexander-Root": ratio_rule,
-    "Cubic": ic.mean_age_at_death(coarse, method="cubic"),
-    "Default": default["estimate"],
-}
-us_errors = pd.DataFrame(us_estimates).sub(us_truth, axis=0)
-errors = pd.DataFrame(estimates).sub(truth, axis=0)
+
+
+def misses(table, true, limits, rivals):
+    estimates = {
+        "Midpoints": ic.mean_age_at_death(table, method="midpoint"),
+        "Cubic": ic.mean_age_at_death(table, method="cubic"),
+        "Default": limits["estimate"],
+    }
+    return pd.DataFrame(estimates | rivals).sub(true, axis=0)
+
+
+names = ["Andreev-Kingkade", "Straight line", "Regression"]
+rivals = dict(zip(names, [rule, line, plain], strict=True))
+errors = misses(coarse, truth, default, rivals | {"Alexander-Root": ratio_rule})
+rivals = dict(zip(names, [us_rule, us_line, us_plain], strict=True))
+three, four = (ic.mean_age_interval(t, reference=abroad) for t in (us_three, us_four))
+three_errors = misses(us_three, us_truth, three, rivals)
+rivals["Power-exponential"] = pd.Series(by_law, us_truth.index)
+four_errors = misses(us_four, us_truth, four, rivals)
+
+order = ["Midpoints", names[0], "Alexander-Root", "Power-exponential", "Cubic"]
 scores = pd.DataFrame(
     {
-        f"{len(us_truth)} US strata": us_errors.apply(rmse),
-        f"{len(truth):,} country-years": errors.apply(rmse),
-    },
-    index=[*list(estimates)[:3], *list(us_estimates)[2:]],
+        "Countries": rmse(errors),
+        "US, three groups": rmse(three_errors),
+        "US, four groups": rmse(four_errors),
+    }
+).loc[[*order, *names[1:], "Default"]]
+caption = (
+    f"RMSE of the mean age at death, in days, on {len(truth):,} country-years and "
+    f"{len(us_truth)} US strata. A dash means not tried."
 )
-caption = "RMSE of the mean age at death, in days. A dash means not tried."
 plots.show_table(scores, caption, "{:.1f}")
 
 # %% tags=["remove-input"]
 midpoint_truth = ic.mean_age_at_death(fine, method="midpoint")
-merged = ic.life_table(us_fine, by=stratum, breaks=[0, 7, 28, 365])
-merged_cubic = ic.mean_age_at_death(merged, method="cubic") - us_truth
-merged_default = ic.mean_age_at_death(merged, reference=abroad) - us_truth
+social = us_truth.index.get_level_values("variable").isin(["origin", "education"])
+by_country = errors.groupby("country", observed=True).apply(rmse)
+wins = by_country.gt(by_country["Default"], axis=0).sum()
+low = errors[known["q0"] < 0.005]
 score = {
     name: f"{value:.1f}"
     for name, value in {
-        "us": rmse(us_errors["Default"]),
-        "us rule": rmse(us_errors["Andreev-Kingkade"]),
-        "law": rmse(us_errors["Power-exponential"]),
-        "all": rmse(errors["Default"]),
-        "cubic": rmse(errors["Cubic"]),
-        "rule": rmse(errors["Andreev-Kingkade"]),
+        **rmse(errors),
+        "three": rmse(three_errors["Default"]),
+        "four": rmse(four_errors["Default"]),
+        "unbounded": rmse(three_errors["Regression"]),
+        "social three": rmse(three_errors["Default"][social]),
+        "social four": rmse(four_errors["Default"][social]),
+        "medical four": rmse(four_errors["Default"][~social]),
+        "low": rmse(low["Default"]),
+        "low line": rmse(low["Straight line"]),
         "shift": (midpoint_truth - truth).mean(),
         "other truth": rmse(default["estimate"] - midpoint_truth),
-        "merged cubic": rmse(merged_cubic),
-        "merged": rmse(merged_default),
+        "other line": rmse(line - midpoint_truth),
+        "other cubic": rmse(errors["Cubic"] + truth - midpoint_truth),
     }.items()
 }
 
 # %% [markdown]
-# The default misses by about {eval}`score["us"]` days on the US strata. They have a first-day
-# group, so there it is just the cubic. On the countries, the learned step cuts the cubic's error
-# from {eval}`score["cubic"]` to {eval}`score["all"]` days. On the US strata the power-exponential
-# misses by {eval}`score["law"]` days: a law that describes daily data well need not be found again
-# from four groups. The rules use less information, and remain the choice when you have no age
-# groups at all.
+# In the original data **the simple rivals win.** On the countries the cubic misses by
+# {eval}`score["Cubic"]` days, the line by {eval}`score["Straight line"]` and the regression by
+# {eval}`score["Regression"]`. The cubic knows only the table in front of it, while the line has
+# seen where late deaths fall in other countries.
 #
-# Three cautions go with the table.
+# So the library's default *is* that regression, or the line if you have no births, and `graduate`
+# shapes the last group to match. It adds one guard: neither $q_0$ nor that shape may go beyond the
+# extremes of the national tables. Among extremely preterm infants $q_0$ is far beyond them. The
+# bare regression misses the US strata by {eval}`score["unbounded"]` days, and the guarded one by
+# {eval}`score["three"]`.
 #
-# - **The countries' truth is itself an estimate,** from the same kind of curve. Midpoints of their
-#   weeks and months put it {eval}`score["shift"]` days later, mostly by overstating ages in the
-#   first week. Against that truth the default's RMSE is {eval}`score["other truth"]` days.
-# - **Learning helps on average, not everywhere.** Merge the US strata's first day into the first
-#   week, and the learned step applies. It raises their RMSE from {eval}`score["merged cubic"]` to
-#   {eval}`score["merged"]` days. Nothing was tuned to these strata to repair that.
-# - **Holding out tests the regression, not the design.** The form of the curve was chosen with the
-#   national tables and the US strata in view. All come from countries with good registration, most
-#   of them rich, and your population may be unlike any of them.
+# The national tables have no first-day group, so a table that has one is left to the cubic, as is
+# one with a break after the first month. From four groups the cubic misses the strata by origin and
+# education by only {eval}`score["social four"]` days, against the regression's
+# {eval}`score["social three"]`. But it misses those by gestation and Apgar score by
+# {eval}`score["medical four"]`. Half a test set can tell a different story from the whole.
+#
+# Holding out tests the coefficients, not the design. We chose this form and its guard from about
+# twenty, with these scores in view, so the scores are a little kind. And the tables come from
+# countries with good registration, most of them rich. Yours may be unlike any of them.
+#
+# ```{admonition} Does the ranking depend on the truth, or on the subset?
+# :class: dropdown
+#
+# For the US, midpoints of single days give the truth. The countries' first group is a whole week,
+# so their truth is the cubic through all their weeks and months. Midpoints of those put it
+# {eval}`score["shift"]` days later. Against that truth the cubic scores
+# {eval}`score["other cubic"]` days, the line {eval}`score["other line"]` and the default
+# {eval}`score["other truth"]`.
+#
+# Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
+# {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
+# {eval}`int(wins["Straight line"])`. In the original data, $q_0$ does not help where mortality is
+# lowest: under 5 per 1,000 the line scores {eval}`score["low line"]` days and the default
+# {eval}`score["low"]`.
+# ```
 #
 # ## How sure is the estimate?
 #
 # Two things make a mean age uncertain. *Chance* matters when deaths are few. *Grouping* hides the
 # ages within each group, however many deaths there are. To measure the second, `mean_age_interval`
 # makes up plausible populations, modelled on the national tables. It groups their deaths as yours
-# are grouped, and sees how far the estimate misses. Here is the made-up file from the start of the
-# chapter.
+# are grouped, and sees how far the estimate misses. Here is our made-up file.
 
 # %%
 interval = ic.mean_age_interval(mine)
@@ -408,22 +471,22 @@ plots.show_table(
 
 # %% [markdown]
 # A 95% interval should hold the truth 95 times in 100. That share is its *coverage*. To test it
-# with few and with many deaths, we draw a given number of deaths from each country-year's three
-# groups, and again hold out each country.
-
-# %%
-rng = np.random.default_rng(7)
-counts = coarse["deaths"].to_numpy().reshape(-1, 3)
-shares = counts / counts.sum(axis=1, keepdims=True)
-groups = coarse[[*country_year, "age", "width"]]
-simulated = {
-    size: held_out(groups.assign(deaths=rng.multinomial(size, shares).ravel()))
-    for size in (10, 100, 1_000, 100_000)
-}
-
+# with few and with many deaths, we draw that many from each country-year's three groups, and again
+# hold out each country.
 
 # %% tags=["hide-input"]
-def coverage(result, truth):
+rng = np.random.default_rng(7)
+drawn_from = summary(coarse, country_year)
+
+
+def draw(size):
+    deaths = rng.multinomial(size, drawn_from.drop(columns="q0"))
+    at_risk = size / drawn_from[["q0"]].to_numpy() - deaths.cumsum(axis=1) + deaths
+    groups = coarse[[*country_year, "age", "width"]]
+    return groups.assign(deaths=deaths.ravel(), at_risk=at_risk.ravel(), censored=0)
+
+
+def coverage(result):
     alone = (result["estimate"] - truth).abs() <= 1.96 * result["chance"]
     return {
         "Coverage": truth.between(result["lower"], result["upper"]).mean(),
@@ -432,40 +495,79 @@ def coverage(result, truth):
     }
 
 
-# The national tables hold rates, not counts, so only the error of grouping applies.
-centre, margin = default["estimate"], 1.96 * default["grouping"]
-no_chance = default.assign(lower=centre - margin, upper=centre + margin)
-rows = {"US strata": coverage(us_default, us_truth)}
-rows["Countries"] = coverage(no_chance, truth) | {"Coverage, chance alone": np.nan}
-for size, result in simulated.items():
-    rows[f"{size:,} deaths"] = coverage(result, truth)
-covered = pd.DataFrame(rows).T
+sizes = 10, 100, 1_000, 100_000
+covered = pd.DataFrame({f"{n:,} deaths": coverage(held_out(draw(n))) for n in sizes}).T
 formats = dict(zip(covered, ["{:.0%}", "{:.0f}", "{:.0%}"], strict=True))
-caption = "How often the 95% interval holds the truth. The last four rows are simulated."
-plots.show_table(covered, caption, formats)
+plots.show_table(covered, "How often the 95% interval holds the truth.", formats)
+
+# %% [markdown]
+# Grouping must be counted. With the most deaths, an interval for chance alone holds the truth just
+# {eval}`f"{covered['Coverage, chance alone'].iloc[-1]:.0%}"` of the time.
+#
+# An average can hide a population for which the method fails, so we split the scores.
+
+# %% mystnb={"image": {"alt": "Two dot plots with a row for each country and each kind of US stratum. Errors are a few days in most countries, and larger for the strata by gestation and Apgar score. Coverage is near or above 95% in most rows, but far below it for those strata from three groups."}} tags=["hide-input"]
+# The national tables hold rates, not counts, so only the error of grouping applies.
+inside = errors["Default"].abs() <= 1.96 * default["grouping"]
+countries = by_country.assign(Coverage=inside.groupby("country", observed=True).mean())
+kinds = {
+    "origin": "Origin",
+    "education": "Education",
+    "prematurity": "Gestation",
+    "apgar": "Apgar score",
+}
+
+
+def by_kind(errors, limits):
+    held = us_truth.between(limits["lower"], limits["upper"])
+    table = errors.groupby("variable", observed=True).apply(rmse)
+    table["Coverage"] = held.groupby("variable", observed=True).mean()
+    return table.loc[list(kinds)].rename(kinds)
+
+
+panels = {
+    "Countries": countries.sort_values("Default"),
+    "US, three groups": by_kind(three_errors, three),
+    "US, four groups": by_kind(four_errors, four),
+}
+heights = [len(table) for table in panels.values()]
+fig, axes = plt.subplots(3, 2, sharex="col", sharey="row", figsize=(6, 8.4), height_ratios=heights)
+for (left, right), (title, table) in zip(axes, panels.items(), strict=True):
+    rows = table.index.astype(str)
+    left.plot(table["Default"], rows, "o", color="C0", label="Default")
+    left.plot(table["Straight line"], rows, "|", color="0.1", label="Line")
+    left.plot(table["Cubic"], rows, "x", color="C1", markersize=4, label="Cubic")
+    left.set(title=title, ylim=(len(table) - 0.4, -0.6))
+    right.axvline(0.95, color="0.55", linewidth=0.8)
+    right.plot(table["Coverage"], rows, "o", color="C0")
+    for ax in left, right:
+        ax.grid(axis="y", color="0.92")
+axes[0, 0].legend(loc="upper right", handletextpad=0)
+left.set(xlabel="RMSE, in days", xlim=(0, None))
+right.set(xlabel="Coverage of the default")
+right.xaxis.set_major_formatter("{x:.0%}")
+plt.show()
+
+# %% [markdown]
+# (fig-own-subsets)=
+# **Fig. 7.4** Error and coverage by held-out country, under the database's codes, and by kind of US
+# stratum. The vertical line marks 95%. The national tables hold rates, so their intervals allow for
+# grouping only.
 
 # %% tags=["remove-input"]
-trials = covered["Coverage"].iloc[2:]
+held = us_truth.between(three["lower"], three["upper"])
 cover = {
-    "countries": f"{covered['Coverage'].iloc[1]:.0%}",
-    "other truth": f"{coverage(no_chance, midpoint_truth)['Coverage']:.0%}",
-    "span": f"{trials.min():.0%} and {trials.max():.0%}",
-    "alone": f"{covered['Coverage, chance alone'].iloc[-1]:.0%}",
-    "us": f"{covered['Coverage'].iloc[0]:.0%}",
-    "us error": f"{us_default['grouping'].mean():.1f}",
+    "countries": f"{inside.mean():.0%}",
+    "least": f"{countries['Coverage'].min():.0%}",
+    "medical": f"{held[~social].mean():.0%}",
 }
 
 # %% [markdown]
-# Coverage is {eval}`cover["countries"]` on the national tables, or {eval}`cover["other truth"]`
-# against the midpoint truth. Those tables hold rates rather than counts, so their intervals allow
-# for grouping only. In the simulations, coverage lies between {eval}`cover["span"]`. The last
-# column shows why grouping must be counted. With the most deaths, an interval for chance alone is
-# so narrow that it holds the truth just {eval}`cover["alone"]` of the time.
-#
-# On the US strata coverage is {eval}`cover["us"]`, and the interval is wider than it need be. Its
-# standard error for grouping is about {eval}`cover["us error"]` days, against an actual RMSE of
-# {eval}`score["us"]`. It allows for the variety of many countries, and these strata are much alike.
-# No interval here allows for unregistered deaths or misreported ages.
+# The interval holds the truth in {eval}`cover["countries"]` of the national tables, and in
+# {eval}`cover["least"]` in the worst country ([Fig. 7.4](#fig-own-subsets)). But it was modelled on
+# nations. From three groups, it holds the truth in {eval}`cover["medical"]` of the strata by
+# gestation and Apgar score. For a group of patients, ask for a break at three or six months. No
+# interval here allows for unregistered deaths or misreported ages.
 #
 # ## From days to a few numbers
 #
@@ -499,7 +601,7 @@ plt.show()
 
 # %% [markdown]
 # (fig-own-compression)=
-# **Fig. 7.3** What compression loses: the true deaths over the rebuilt deaths, for the first hour,
+# **Fig. 7.5** What compression loses: the true deaths over the rebuilt deaths, for the first hour,
 # the rest of the first day, and each later day. A perfect copy would lie on the line at 1.
 
 # %% tags=["hide-input"]
@@ -521,20 +623,16 @@ caption = (
 plots.show_table(lost.rename(index=lambda name: name.split(",")[0]), caption, formats)
 
 # %% tags=["remove-input"]
-_, four, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"])
+_, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"])
 
 # %% [markdown]
 # Both laws come close on the mean age and the first hour. The power-exponential misplaces
-# {eval}`four` of the deaths, and [Fig. 7.3](#fig-own-compression) shows that its misses follow a
+# {eval}`product` of the deaths, and [Fig. 7.5](#fig-own-compression) shows that its misses follow a
 # pattern. It has too many deaths in the week after the first day, too few around three months, and
 # too many at the end. The power-plus-exponential, with five parameters, misplaces {eval}`five`.
 # Some of that is the chance scatter of single days, which we are content to lose. The four counts
-# misplace {eval}`counted`, mostly within the first day. (The [stand-in](glossary.md#terms) is
+# misplace {eval}`counted`, mostly within the first day: graduated hours are a rough guess. (The [stand-in](glossary.md#terms) is
 # simulated from the five-parameter law, so on it that law leaves only chance.)
-#
-# So the two tasks call for different tools. With fine data, a well-chosen law makes the better
-# summary. With coarse data, the curve through the cumulative deaths makes the better guess at the
-# mean age.
 #
 # (own-command-line)=
 # ## All of it in one command
@@ -569,18 +667,23 @@ scratch.cleanup()
 #
 # - An untidy file can be read without editing it. Where it is ambiguous, the error says what to
 #   supply.
-# - Three or four age groups give the mean age at death with a typical error of {eval}`score["us"]`
-#   days on the US strata and {eval}`score["all"]` on held-out countries. Andreev and Kingkade's
-#   rule, from the level alone, has errors of {eval}`score["us rule"]` and {eval}`score["rule"]`.
-# - With many deaths, most of the uncertainty comes from the grouping, and an interval must allow
-#   for it.
+# - From three age groups and $q_0$, a linear regression gives the mean age at death with a typical
+#   error of {eval}`score["Default"]` days on held-out countries. In the original data, even a
+#   straight line in the post-neonatal share ({eval}`score["Straight line"]`) beats the cubic
+#   ({eval}`score["Cubic"]`), and all three beat Andreev and Kingkade's rule
+#   ({eval}`score["Andreev-Kingkade"]`).
+# - On all the US strata the error is {eval}`score["three"]` days from three groups and
+#   {eval}`score["four"]` from four. In the original data it is largest by gestation and Apgar score.
+# - With many deaths, most of the uncertainty comes from the grouping. An interval that allows for it
+#   covers {eval}`cover["countries"]` of national tables, but from three groups
+#   {eval}`cover["medical"]` of the strata by gestation and Apgar score.
 # - Five parameters rebuild the daily US table with {eval}`five` of its deaths misplaced.
 #
 # ### Where we differ from the slides
 #
 # Schöley's slides offer graduation and compression as uses of a mortality law, and give no scores
-# to reproduce. We compress with a law, but graduate with an interpolating curve, which came closer
-# from four groups. The curve, the learned step, the intervals and the tests are this book's.
+# to reproduce. We compress with a law, but graduate with a curve and a regression, which came closer
+# than the power-exponential. Those, the intervals and the tests are this book's.
 #
 # ## Exercises
 #
@@ -614,7 +717,7 @@ scratch.cleanup()
 # :enumerator: 7.2
 #
 # Your office will add one break to 0, 7, 28 and 365 days. Should it be at day 1, 14, 91 or 182?
-# Score each on `us_fine`, with the cubic.
+# Score each on `us_strata`, with the cubic.
 # ```
 #
 # ````{solution} own-break
@@ -623,9 +726,9 @@ scratch.cleanup()
 # ```python
 # for extra in 1, 14, 91, 182:
 #     breaks = sorted([0, 7, 28, 365, extra])
-#     table = ic.life_table(us_fine, by=stratum, breaks=breaks)
-#     misses = ic.mean_age_at_death(table, method="cubic") - us_truth
-#     print(f"Day {extra}: {rmse(misses):.2f}")
+#     table = ic.life_table(us_strata, by=stratum, breaks=breaks)
+#     missed = ic.mean_age_at_death(table, method="cubic") - us_truth
+#     print(f"Day {extra}: {rmse(missed):.2f}")
 # ```
 #
 # For the mean age, split the last group. A death in the first week can be misplaced by a few days
@@ -646,13 +749,13 @@ scratch.cleanup()
 # :class: dropdown
 #
 # ```python
-# misses = errors["Default"].rename("error").reset_index()
-# by_country = misses.groupby("country", observed=True)["error"].mean()
-# print(by_country.sort_values().round(1))
-# print(misses.groupby(misses["year"] // 10 * 10)["error"].mean().round(1))
+# missed = errors["Default"].rename("error").reset_index()
+# bias = missed.groupby("country", observed=True)["error"].mean()
+# print(bias.sort_values().round(1))
+# print(missed.groupby(missed["year"] // 10 * 10)["error"].mean().round(1))
 # ```
 #
-# The errors lean one way in some countries and decades, so averaging years will not remove them.
+# The errors lean one way in some countries, so averaging a country's years will not remove them.
 # That is also why we held out whole countries rather than single years. The rest has no settled
 # answer. Ask whether infections or weaning shift deaths to late infancy, whether early deaths go
 # unreported, and whether ages are rounded to twelve months. Finely grouped tables from similar
