@@ -89,9 +89,9 @@ plt.show()
 # [Gompertz](glossary.md#terms "Gompertz law") [hazard](glossary.md#terms) ([Vaupel et al.,
 # 1979](references.bib#vaupel1979)). With the skewed frailties of [Hougaard
 # (1986)](references.bib#hougaard1986), the population follows the Hougaard-Gompertz law, which
-# [chapter 2](02_hazard_family.py) derives in the box "Frailty by the Laplace transform". Like the
-# paper, we fit it to the first year by *Bayesian* [Poisson regression](glossary.md#terms), which
-# combines prior guesses with the data.
+# [chapter 2](02_hazard_family.py) derives under "Frailty by the Laplace transform". Like the paper,
+# we fit it to the first year by *Bayesian* [Poisson regression](glossary.md#terms), which combines
+# prior guesses with the data.
 
 # %%
 frailty = ic.fit_frailty(infant, seed=1)
@@ -140,7 +140,7 @@ plt.show()
 # child's own risk, and its answer depends on the assumptions ([Trussell and Richards,
 # 1985](references.bib#trussell1985)). The paper matches each day's rate to the hazard at the
 # *start* of the day. Let us match it to the day's average, as a true hazard requires, and then also
-# lift Hougaard's limit of $p < 1$.
+# lift Hougaard's limit of 1 on the law's power, $p$.
 
 # %%
 averaged = ic.fit_frailty(infant, seed=1, at="interval")
@@ -253,7 +253,7 @@ formats |= {"Of births": "{:.2%}", "Of deaths": "{:.1%}"}
 for level, name in names.items():
     caption = f"{name}: births, deaths and survival to 28 days (the paper's Table 1)"
     counts = totals.groupby(level, observed=True).sum()
-    plots.show_table(describe(counts), caption, formats, folded=True)
+    plots.show_table(describe(counts), caption, formats, folded=level != "gestation")
 
 # %% tags=["remove-input"]
 births_text, deaths_text = (f"{total:,.0f}" for total in totals.sum())
@@ -465,8 +465,8 @@ spared_pooled = f"{spared['births'] * relatives['deaths'].sum() / relatives['bir
 
 # %%
 def true_fit(per_day, order=levels):
-    rescaled = {name: strata[name] * per_day for name in ["age", "width", "exposure"]}
-    return ic.fit_multilevel(strata.assign(**rescaled), order, at="interval")
+    times = strata[["age", "width", "exposure"]] * per_day
+    return ic.fit_multilevel(strata.assign(**times), order, at="interval")
 
 
 hourly = true_fit(24)
@@ -506,7 +506,7 @@ needed = -modelled["slope"] - frailty.params["b"] * modelled["hazard"]
 left.loglog(moments["mean"], moments["variance"], "o", color="0.5", mfc="none", markersize=4)
 left.plot(modelled["hazard"], needed, color="black", linewidth=1)
 left.text(2.5e-5, 2e-3, "Frailty model")
-for day, shift in [(0, (-22, -24)), (1, (7, -7)), (27, (9, -4))]:
+for day, shift in [(0, (-20, -15)), (1, (7, -7)), (27, (9, -4))]:
     point = moments.loc[day, ["mean", "variance"]]
     left.annotate(f"Day {day}", point, xytext=shift, textcoords="offset points")
 left.set(xlabel="Mean (deaths per person-day)", ylabel="Variance (per day²)")
@@ -728,7 +728,8 @@ later_share = f"{later['selection'].sum() / later['change'].sum():.1%}"
 
 # %%
 instant = ic.vaupel_zhang(hourly.laws, births, 24 * days)
-assert np.allclose(instant["slope"], instant["mean_slope"] - instant["variance"], atol=0)
+right_side = instant["mean_slope"] - instant["variance"]
+assert np.allclose(instant["slope"], right_side, atol=0)
 
 # %% mystnb={"image": {"alt": "In both columns the hazard plunges with or without selection. With true hazards the gap between the two curves is wider, and selection's share of the slope starts near two fifths instead of a quarter. Both shares drop to a few percent within days."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, 2, figsize=(6, 5.4), sharex=True, sharey="row", height_ratios=[3, 2])
@@ -752,9 +753,10 @@ plt.show()
 
 # %% [markdown]
 # (fig-counterfactual)=
-# **Fig. 3.9** Top: the population's hazard with and without selection, over the observed rates. The
-# top left panel is the paper's Figure 4. Bottom: selection's share of the slope. Age is on a
-# logarithmic scale.
+# **Fig. 3.9** Top: the population's hazard with and without selection, over
+# the observed rates. The top left panel is the paper's Figure 4; on the right, a circle is the
+# average of a day, drawn at midday. Bottom: selection's share of the slope. Age is on a logarithmic
+# scale.
 
 
 # %% tags=["remove-input"]
@@ -772,7 +774,7 @@ for table, per_day, caption in [
     shown.columns = ["Hazard", "Slope", "Mean slope", "Variance", "Share"]
     plots.show_table(shown.set_axis([f"Day {age}" for age in ages]), caption, "{:.2e}", folded=True)
 true_share, paper_share = (
-    table["selection_share"].map("{:.0%}".format).tolist() for table in (true_table, paper_table)
+    table["selection_share"].map("{:.1%}".format).tolist() for table in (true_table, paper_table)
 )
 true_excess, paper_excess = excess(true_table), excess(paper_table)
 births_excess = excess(paper_by_births)[1]
@@ -814,7 +816,7 @@ at_birth = {
     name: ic.vaupel_zhang(refit.laws, births, [0]).iloc[0] for name, refit in refits.items()
 }
 
-# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with an interval narrower than its dot, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from a third to over a half."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from a third to over a half."}} tags=["hide-input"]
 answers = {
     "Life table, day 0 to day 1": {
         "Rates first": rates_first,
@@ -844,15 +846,18 @@ plt.show()
 
 # %% tags=["remove-input"]
 chance = f"{midpoint - margin:.1%} to {midpoint + margin:.1%}"
+midday = strata.assign(exposure=strata["at_risk"] - strata["deaths"] / 2)
+midday_share = f"{ic.decompose_change(midday, 'mean', [0, 1])['selection_share'].iloc[0]:.1%}"
 birth_shares = [row["selection_share"] for row in at_birth.values()]
 birth_range = f"{min(birth_shares):.0%} to {max(birth_shares):.0%}"
 first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 
 # %% [markdown]
-# Chance hardly matters: the interval is {eval}`chance`. Our choices matter far more, and a shorter
-# step does not escape them. At birth, true hazards give anything from {eval}`birth_range`. Day 0
-# holds {eval}`first_day_deaths` of the month's deaths in a single interval, so the curves' shape
-# within it is mostly assumed.
+# Chance hardly matters: the interval is {eval}`chance`. Our choices matter far more. Merely timing
+# day 0's deaths at midday, instead of keeping the first hour apart, moves the midpoint to
+# {eval}`midday_share`. Nor does a shorter step escape them. At birth, true hazards give anything
+# from {eval}`birth_range`. Day 0 holds {eval}`first_day_deaths` of the month's deaths in a single
+# interval, so the curves' shape within it is mostly assumed.
 #
 # ## What the strata cannot see
 #
@@ -934,11 +939,12 @@ noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
 # %%
 risk = np.geomspace(1e-7, 100, 50)
 alive = np.exp(-np.outer([0, 1 / 24, *range(1, 29)], risk))
-fates = -np.diff(alive, axis=0, append=0)  # dies in hour 1, later on day 0, ..., or survives
+# The chance of dying in each interval, and last of surviving them all.
+fates = -np.diff(alive, axis=0, append=0)
 
 
 def populate(counts):
-    """Find how many children of each risk give these counts, and return their own counts."""
+    """Return the nearest counts that constant hazards can give."""
     expected = counts
     for _ in range(5):
         error = np.sqrt(expected + 0.5)
@@ -974,10 +980,10 @@ real, made = (ic.life_table(table, by=["gestation"]) for table in (strata, world
 for gestation, name, color in zip(gestations, weeks, ["C1", "C3", "C0", "C2"], strict=False):
     plots.rates(real[real["gestation"] == gestation], right, color=color)
     rows = made[made["gestation"] == gestation]
-    (line,) = right.plot(rows["age"], rows["deaths"] / rows["exposure"], color=color)
-    plots.label_line(line, f"{name} weeks", 5, (3, 5))
+    right.plot(rows["age"], rows["deaths"] / rows["exposure"], color=color, label=f"{name} weeks")
+right.legend(loc="upper right", fontsize=8, labelspacing=0.2, borderaxespad=0)
 log_axes(left)
-left.set(title="Its children", xlabel="Age (days)", ylabel="Deaths per person-day", ylim=(3e-6, 1))
+left.set(title="Its children", xlabel="Age (days)", ylabel="Deaths per person-day", ylim=(3e-6, 5))
 right.set(title="Its groups, by gestation", ylabel="")
 plt.show()
 
@@ -1018,10 +1024,9 @@ rise_verdict = (
 # is no argument against frailty: **fixed frailty keeps children parallel, not groups.** A high-risk
 # group loses its own frailest members fastest, and so falls fastest.
 #
-# This does not show that our world is that one. We gave it great freedom, and the one thing it
-# cannot imitate is a rise. {eval}`rise_verdict` It shows that a fall within strata cannot prove
-# that any child grew safer. That would take other evidence, such as repeated measures of the same
-# children's health.
+# We need not live in that world. We gave it great freedom, and still it cannot imitate a rise.
+# {eval}`rise_verdict` But a *fall* within strata cannot prove that any child grew safer. That would
+# take other evidence, such as repeated measures of the same children's health.
 #
 # ## What we found
 #

@@ -256,6 +256,20 @@ def test_a_world_of_pure_selection_gives_the_same_evidence(counts, highest, clas
         assert made == pytest.approx(real, rel=0.25)
 
 
+@finding(
+    CLOSING,
+    "Acquired robustness fits the slow decline, but is not measured. Risk is already falling "
+    "before the hump, as it would if children grew steadily stronger.",
+)
+def test_risk_falls_before_the_hump_in_every_cohort(load_original):
+    weeks = load_original("us-fetoinfant").query("variable == 'all' and age < 6")
+    # Fortnights from week 24 of pregnancy.
+    sums = weeks.groupby(["cohort", weeks["age"] // 2], observed=True)[["deaths", "exposure"]].sum()
+    rates = (sums["deaths"] / sums["exposure"]).unstack().to_numpy()
+    assert len(rates) >= 3
+    assert (np.diff(rates) < 0).all()
+
+
 def firmness(load):
     table = load("us-neonatal-strata")
     counts = counts_of(table)
