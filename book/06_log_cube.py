@@ -17,11 +17,12 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from IPython.display import Markdown, display
 from lifelines import CoxPHFitter
 from matplotlib.ticker import PercentFormatter
-from scipy.stats import chi2
+from scipy import stats
 
 import infantcore as ic
 from infantcore import plots
@@ -45,7 +46,7 @@ plt.show()
 # (fig-cube-opening)=
 # **Fig. 6.1** Infant mortality in Skellefteå, Sweden, among children born in 1850-1884. The black
 # curve is their cumulative hazard, on an age axis stretched by the log cube. The dashed line is
-# fitted after day 28 and carried back to birth.
+# fitted after day 28 and carried back to birth. Something is missing here, as we shall see.
 
 # %% [markdown]
 # On the odd axis of [Fig. 6.1](#fig-cube-opening), mortality after the first month builds up along
@@ -53,8 +54,9 @@ plt.show()
 # read that gap as the deaths whose causes were there at birth ([Bourgeois-Pichat,
 # 1951](references.bib#bourgeois1951)). Göran Broström and Tommy Bengtsson recast his *biometric
 # analysis* as survival analysis ([Broström and Bengtsson, n.d.](references.bib#brostrom-slides)).
-# We follow their talk, "the slides" from here on. Then we try the method on many countries, and on
-# a [cohort](glossary.md#terms) whose causes of death are known.
+# We follow that talk, "the slides", and their paper ([Broström and Bengtsson,
+# 2023](references.bib#brostrom2023)). Then we try the method on many countries, and on a
+# [cohort](glossary.md#terms) whose causes of death are known.
 #
 # ```{admonition} In this chapter
 # **You will learn to**
@@ -62,8 +64,8 @@ plt.show()
 # - split [infant mortality](glossary.md#terms) into an endogenous and an exogenous part, first by
 #   hand;
 # - handle children who are observed for only part of their first year;
-# - tell the season of birth from the season that a child is living through;
-# - recognise a curved line and missing deaths, and judge what the split measures.
+# - recognise a curved line, and a register that lacks its first day;
+# - test for an effect of the seasons when deaths come in epidemics.
 #
 # **You need** the cumulative hazards, censoring and Poisson regression of
 # [chapter 1](01_ontogenescence.py). You can skip the code and still follow.
@@ -190,10 +192,9 @@ plt.show()
 #
 # ## Skellefteå, 1850-1884
 #
-# The slides use registers from Västerbotten and Skåne in Sweden, which are not public. In
-# Västerbotten they find excellent fits for 1861-1890 and 1921-1950. We use a public register from
-# Skellefteå, in Västerbotten, made by CEDAR at Umeå University and distributed with Broström's R
-# package `eha`. So our figures are counterparts of theirs, not copies.
+# The authors' registers, from Västerbotten and Skåne in Sweden, are not public. We use a public
+# file from Skellefteå, in Västerbotten, made by CEDAR at Umeå University and distributed with
+# Broström's R package `eha`.
 
 
 # %%
@@ -203,23 +204,10 @@ def split(rows):
 
 fit = split(children)
 
+
 # %% tags=["remove-input"]
-with_limits = (1000 * fit.summary()).apply(
-    "{0.estimate:.1f} ({0.lower:.1f}-{0.upper:.1f})".format, axis=1
-)
-parts = ["endogenous", "exogenous", "total"]
-plots.show_table(
-    pd.DataFrame(
-        {
-            "Cumulative hazard": with_limits[parts].to_numpy(),
-            "Probability": with_limits[[f"{part}_probability" for part in parts]].to_numpy(),
-        },
-        index=[part.capitalize() for part in parts],
-    ),
-    "The first year in Skellefteå, per 1,000, with 95% intervals.",
-)
-infant_deaths = children.query("event and exit <= 365")
-linearity = fit.linearity_test()
+def with_limits(one, part, pattern="{0.estimate:.1f} ({0.lower:.1f} to {0.upper:.1f})"):
+    return pattern.format(1000 * one.summary().loc[part]).replace("-", "\N{MINUS SIGN}")
 
 
 def p_text(p):
@@ -228,53 +216,202 @@ def p_text(p):
 
 town = {
     "births": f"{len(children):,}",
-    "deaths": f"{len(infant_deaths):,}",
+    "deaths": f"{len(children.query('event and exit <= 365')):,}",
     "share": f"{fit.endogenous / fit.total:.0%}",
-    "neonatal": f"{fit.cumulative_hazard(28) / fit.total:.0%}",
-    "p": p_text(linearity.p_value),
-    "verdict": "rejects" if linearity.p_value < 0.05 else "does not reject",
+    "endogenous": f"{1000 * fit.endogenous:.1f}",
+    "limits": with_limits(fit, "endogenous", "{0.lower:.1f} to {0.upper:.1f}"),
 }
-later = np.arange(28, 366)
-gaps = fit.cumulative_hazard(later) - fit.endogenous - fit.slope * ic.log_cube(later)
-town["gap"] = f"{1000 * np.abs(gaps).max():.1f}"
-town["earliest"] = f"{infant_deaths['exit'].min():.1f}"
-town["classical"] = f"{1000 * fit.classical().endogenous:.1f}"
 
 # %% [markdown]
-# Of {eval}`town["births"]` children, {eval}`town["deaths"]` died in their first year. The neonatal
-# period holds {eval}`town["neonatal"]` of the cumulative hazard, but only {eval}`town["share"]` is
-# endogenous. The classical line, `fit.classical()`, puts the endogenous part at
-# {eval}`town["classical"]` per 1,000 births. (Ages in this file are rounded, and the earliest death
-# is at {eval}`town["earliest"]` days. Any live-born child entered as stillborn is missing from the
-# endogenous part.)
+# Of {eval}`town["births"]` children, {eval}`town["deaths"]` died in their first year. The
+# endogenous part is {eval}`town["endogenous"]` per 1,000, or {eval}`town["share"]` of the total,
+# with a 95% interval of {eval}`town["limits"]`. That looks precise. But before trusting any fit,
+# count the raw ages.
 #
-# The table gives each part twice, because a cumulative hazard $H$ is not a probability. For all
-# causes together the probability of death is $F = 1 - e^{-H}$. For one part that formula gives too
-# much, since the two are [competing risks](glossary.md#terms): a child who dies of one cannot die
-# of the other. The probability of an exogenous death is $\int_0^{365} S(u)\, \lambda g'(u)\, du$,
-# where $S$ is [survival](glossary.md#terms) from both and $\lambda g'$ is the exogenous hazard per
-# day.
+# ### A register without its first day
+#
+# The paper's Table 1 prints the first days of Västerbotten in 1861-1890, so we can compare.
+
+# %%
+days_lived = children.loc[children["event"], "exit"].round().astype(int)
+ours = np.bincount(days_lived)[:5]
+theirs, their_births = np.array([564, 138, 81, 83, 64]), 50_034
+
+# %% tags=["remove-input"]
+first_days = {"Skellefteå": (ours, len(children)), "Västerbotten": (theirs, their_births)}
+plots.show_table(
+    pd.DataFrame(
+        {
+            name: [f"{1000 * n / births:.1f} ({n})" for n in deaths]
+            for name, (deaths, births) in first_days.items()
+        },
+        index=[f"Day {day}" for day in range(5)],
+    ),
+    "Deaths per 1,000 births, and their number. Day 0 is the day of birth.",
+)
+
+# %% [markdown]
+# **Nobody in our file dies on the day of birth**, by far the most dangerous day in the county
+# around it. Those children may have been entered as stillborn, or dropped from the file because
+# they lived for zero days. We cannot tell which. Let us put them back at Västerbotten's rate, and
+# at six hours, the age that the authors give to such deaths.
+
+# %%
+lost = round(len(children) * theirs[0] / (their_births - theirs[0]))
+exits = np.append(children["exit"], [0.25] * lost)
+events = np.append(children["event"], [True] * lost)
+restored = ic.fit_biometric(exits, events)
+
+# %% tags=["remove-input"]
+versions = {"Skellefteå 1850-1884, as filed": fit, "The same, with day 0 restored": restored}
+beside = pd.DataFrame.from_dict(
+    {
+        **{name: (1000 * one.exogenous, 1000 * one.endogenous) for name, one in versions.items()},
+        "Västerbotten 1861-1890": (80, 27),
+        "Västerbotten 1891-1920": (73, 24),
+        "Västerbotten 1921-1950": (37, 20),
+        "Skåne 1710-1800 (curved)": (216, 64),
+        "Skellefteå 1821-1838 (deaths missing)": (120, 6),
+    },
+    orient="index",
+    columns=["Exogenous", "Endogenous"],
+)
+beside["Share"] = beside["Endogenous"] / beside.sum(axis=1)
+plots.show_table(
+    beside,
+    "Cumulative hazards per 1,000, and the endogenous share. The first two rows are ours. "
+    "The other parts are printed on the paper's Figures 12-14, 16 and 18.",
+    {"Exogenous": "{:.0f}", "Endogenous": "{:.0f}", "Share": "{:.0%}"},
+)
+parts = ["endogenous", "exogenous", "total"]
+plots.show_table(
+    pd.DataFrame(
+        {
+            name: {
+                f"{part.capitalize()}, {scale}": with_limits(one, part + suffix)
+                for scale, suffix in [("cumulative hazard", ""), ("probability", "_probability")]
+                for part in parts
+            }
+            | {"Endogenous, classical line": f"{1000 * one.classical().endogenous:.1f}"}
+            for name, one in versions.items()
+        }
+    ),
+    "Our two fits in full, per 1,000, with 95% intervals",
+    folded=True,
+)
+first_day = 1000 * (restored.endogenous - fit.endogenous)
+halved = fit.endogenous + first_day / 2000
+mended = {
+    "lost": str(lost),
+    "endogenous": f"{1000 * restored.endogenous:.1f}",
+    "share": f"{restored.endogenous / restored.total:.0%}",
+    "half": f"{1000 * halved:.1f}",
+}
+
+# %% [markdown]
+# With {eval}`mended["lost"]` more deaths, the endogenous part doubles to
+# {eval}`mended["endogenous"]` per 1,000. Its share, {eval}`mended["share"]`, is now near
+# Västerbotten's, partly by construction.
+# The exogenous part does not move, since it rests on the deaths after day 28: the
+# whole loss fell on the remainder. The borrowed rate is an assumption, but half of it would still
+# give {eval}`mended["half"]`, far outside our interval. **An interval allows for chance, and knows
+# nothing of deaths that are not in the file.**
+#
+# Historians turn this weakness into a tool. As the paper recounts, [Wrigley
+# (1977)](references.bib#wrigley1977), who studied English baptism registers, used the split to
+# find faults in recording. A very low endogenous part is a warning, though a high one is no proof
+# of good records.
+#
+# ```{admonition} Other earlier work
+# :class: dropdown
+#
+# We know these studies through Broström and Bengtsson. [Knodel and Kintner
+# (1977)](references.bib#knodel1977) traced curves that bend upward to the end of breastfeeding.
+# [Lynch et al. (1998)](references.bib#lynch1998) mention a constant hazard and suggest fitting by
+# regression; their Swedish parish curves bend downward. Bengtsson, in 1999, judged the recording
+# of each social group separately, since the cost of a burial may have kept some deaths out of the
+# books. Manfredini, in 2004, examined the effect of climate. He also objected that the classical
+# method puts the same fraction of exogenous deaths in the first month at every level of mortality.
+# In the hazards method that fraction rises a little with the level.
+# ```
+#
+# ```{admonition} From hazards to probabilities
+# :class: dropdown
+#
+# A cumulative hazard $H$ is not a probability. For all causes together the probability of death is
+# $F = 1 - e^{-H}$. For one part that formula gives too much, since the two are [competing
+# risks](glossary.md#terms): a child who dies of one cannot die of the other. The probability of an
+# exogenous death is $\int_0^{365} S(u)\, \lambda g'(u)\, du$, where $S$ is
+# [survival](glossary.md#terms) from both and $\lambda g'$ is the exogenous hazard per day.
+# ```
 #
 # ### Is the line straight?
 #
-# Any cumulative curve looks smooth, so the eye is a lenient judge. `fit.linearity_test()` asks
-# whether separate slopes, in several spans of age after day 28, fit better than one. Here it
-# {eval}`town["verdict"]` the single slope at the 5% level ({eval}`town["p"]`). Ask about size as
-# well: after day 28 the curve is never more than {eval}`town["gap"]` per 1,000 from the line.
-# The intervals above take the line as true, so they leave out any error in it.
+# Any cumulative curve looks smooth. For a sharper view, the authors subtract the exogenous part at
+# every age. What remains is the *endogenous curve*, and under the postulates it is flat after
+# day 28.
+
+
+# %%
+def endogenous_curve(one, ages):
+    return one.cumulative_hazard(ages) - one.slope * ic.log_cube(ages)
+
+
+# %% mystnb={"image": {"alt": "Two curves rise through the first weeks and are nearly flat after day 28. The one with day 0 restored jumps at birth and levels off at twice the height of the other."}} tags=["hide-input"]
+def draw_endogenous(curves, level, level_name):
+    ages = ic.inverse_log_cube(np.linspace(0, 365, 731))
+    _, ax = plt.subplots(figsize=(6, 3.3))
+    for name, (one, color, day, offset) in curves.items():
+        heights = 1000 * endogenous_curve(one, ages)
+        (line,) = ax.plot(ic.log_cube(ages), heights, color=color)
+        plots.label_line(line, name, ic.log_cube(day), offset)
+    (line,) = ax.plot([day_28, 365], [level, level], "--", color="grey", linewidth=1)
+    plots.label_line(line, level_name, 365, (-1, 4))
+    ax.axvline(day_28, color="grey", linestyle=":", linewidth=0.8)
+    ax.axhline(0, color="grey", linewidth=0.6)
+    ax.set_xticks(ic.log_cube([0, 7, 28, 91, 182, 365]), [0, 7, 28, 91, 182, 365])
+    ax.set(xlabel="Age in days (log cube)", ylabel="Total less exogenous,\nper 1,000")
+    ax.margins(y=0.12)
+
+
+curves = {
+    "As filed": (fit, "k", 220, (0, -10)),
+    "With day 0 restored": (restored, "C1", 220, (0, -10)),
+}
+draw_endogenous(curves, 27, "Level in Västerbotten, 1861-1890")
+plt.show()
+
+# %% [markdown]
+# (fig-cube-endogenous)=
+# **Fig. 6.3** The endogenous curve in Skellefteå. The fit brings it back to about its day-28 level
+# at day 365, so judge it by what it does in between.
+
+# %% tags=["remove-input"]
+drift = endogenous_curve(fit, np.arange(28, 366)) - fit.endogenous
+band_ps = [fit.linearity_test(bands).p_value for bands in range(2, 13)]
+flat = {
+    "gap": f"{1000 * np.abs(drift).max():.1f}",
+    "p": f"{min(band_ps):.2g} to {max(band_ps):.2g}",
+}
+
+# %% [markdown]
+# After day 28 the curve strays by at most {eval}`flat["gap"]` per 1,000
+# ([Fig. 6.3](#fig-cube-endogenous)). `fit.linearity_test()` asks whether separate slopes in several
+# spans of age fit better than one. With 2 to 12 spans, its p-value runs from {eval}`flat["p"]`. Any
+# bend is slight. But the two curves are equally flat: **no check of the line can see a missing
+# first day.** The subgroups below use the file as it is, so their endogenous parts all lack it.
 #
 # ### By period
 #
 # Which part moves when mortality changes? We divide the births into five periods of seven years.
 
-# %%
+# %% mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality in all five periods."}} tags=["hide-input"]
 periods = [f"{year}-{year + 6}" for year in range(1850, 1885, 7)]
 children["period"] = pd.cut(children["birthdate"].dt.year, 5, labels=periods)
 groups = children.groupby("period", observed=True)
 by_period = {name: split(rows) for name, rows in groups}
 
 
-# %% mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality in all five periods."}} tags=["hide-input"]
 def draw_parts(fits, ax):
     for part, color in [("exogenous", "C0"), ("endogenous", "C1")]:
         rows = 1000 * pd.DataFrame([one.summary().loc[part] for one in fits.values()])
@@ -295,7 +432,7 @@ plt.show()
 
 # %% [markdown]
 # (fig-cube-periods)=
-# **Fig. 6.3** The two parts by period of birth, with 95% intervals.
+# **Fig. 6.4** The two parts by period of birth, with 95% intervals.
 
 
 # %% tags=["remove-input"]
@@ -308,10 +445,9 @@ period_spans = {part: span(by_period, part) for part in ("exogenous", "endogenou
 worst_period = max(by_period, key=lambda name: by_period[name].exogenous)
 
 # %% [markdown]
-# The exogenous part ranges from {eval}`period_spans["exogenous"]` per 1,000, and is highest for the
-# births of {eval}`worst_period`. The endogenous part ranges from
-# {eval}`period_spans["endogenous"]`. If the two parts deserve their names, hard years should show
-# mainly in the exogenous part. (Northern Sweden had a famine in 1867-1869.)
+# The exogenous part ranges from {eval}`period_spans["exogenous"]` per 1,000, and the endogenous
+# from {eval}`period_spans["endogenous"]`. The hard years, {eval}`worst_period`, show in the
+# exogenous part, as its name would suggest. (Northern Sweden had a famine in 1867-1869.)
 #
 # ## Two effects of the seasons
 #
@@ -341,18 +477,18 @@ def cut(rows, start, end):
     ).query("exit > entry")
 
 
+# %% mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
 infancy = cut(children[["birthdate", "born", "entry", "exit", "event"]], 0, 365)
 pieces = []
 for step in range(13):
     month = infancy["birthdate"].dt.to_period("M") + step
     start = (month.dt.start_time - infancy["birthdate"]).dt.days
     end = start + month.dt.days_in_month
-    pieces.append(cut(infancy.assign(month=month.dt.month), start, end))
+    pieces.append(cut(infancy.assign(year=month.dt.year, month=month.dt.month), start, end))
 spells = pd.concat(pieces, ignore_index=True)
 spells["season"] = season_of[spells["month"] % 12]
 by_season = {name: split(rows) for name, rows in spells.groupby("season")}
 
-# %% mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
 seasons = dict(zip(season_of[::3], ["C0", "C2", "C1", "C3"], strict=True))
 _, axes = plt.subplots(1, 2, figsize=(6, 3.7), sharey=True, gridspec_kw={"wspace": 0.08})
 for ax, fits in zip(axes, [by_birth, by_season], strict=True):
@@ -367,9 +503,8 @@ plt.show()
 
 # %% [markdown]
 # (fig-cube-seasons)=
-# **Fig. 6.4** Cumulative hazards by season of birth (left) and by the season being lived through
-# (right). Under the model each curve is straight after day 28. Months are grouped in threes to
-# steady the curves, and are listed in the order of the curves at day 365.
+# **Fig. 6.5** Cumulative hazards by season of birth (left) and by the season being lived through
+# (right), listed in their order at day 365. Under the model each is straight after day 28.
 
 # %% tags=["remove-input"]
 both = {"Season of birth": by_birth, "Current season": by_season}
@@ -379,118 +514,151 @@ straightness = pd.DataFrame(
         for title, fits in both.items()
     }
 )
-plots.show_table(straightness, "Tests of a straight line. A small p speaks against it.")
+plots.show_table(straightness, "Tests of a straight line, which ignore epidemics", folded=True)
 birth_span = span(by_birth, "endogenous")
-rejections = sum(one.linearity_test().p_value < 0.05 for one in by_birth.values())
-bent_seasons = ["none", "one", "two", "three", "all"][rejections]
 
 # %% [markdown]
 # If seasons matter, the curves on the left should bend, since each group meets winter at its own
-# age. Such bends partly cancel when the groups are pooled. At the 5% level, the test rejects a
-# straight line for {eval}`bent_seasons` of the four seasons of birth. (Among the table's eight
-# tests, one small p could well be chance.)
-#
-# Broström and Bengtsson conclude from their registers that **the straight line belongs to a
-# population, and not to each child in it**. So be wary of a subgroup's split. Here the endogenous
-# part runs from {eval}`birth_span` per 1,000 by season of birth, but a hard season just after birth
-# would be counted in it too. [Fig. 6.5](#fig-cube-birth-months) divides the same children by single
-# month of birth.
-
-# %% mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality for all twelve months of birth. The intervals are wide, and the lowest endogenous ones reach zero."}} tags=["hide-input"]
-groups = children.groupby(children["birthdate"].dt.month)
-with warnings.catch_warnings():
-    warnings.filterwarnings("ignore", ".*negative")  # discussed below
-    by_month = {calendar.month_abbr[month]: split(rows) for month, rows in groups}
-_, ax = plt.subplots(figsize=(6, 3.3))
-draw_parts(by_month, ax)
-ax.set_xlabel("Month of birth")
-plt.show()
-
-# %% [markdown]
-# (fig-cube-birth-months)=
-# **Fig. 6.5** The two parts by month of birth, with 95% intervals.
+# age. Pooling the groups evens that out. Broström and Bengtsson see this in Västerbotten, and
+# conclude that **the straight line belongs to a population, and not to each child in it**. So
+# be wary of a subgroup's split. Here the endogenous part runs from {eval}`birth_span` per 1,000 by
+# season of birth, but a hard season just after birth would be counted in it too.
 
 # %% tags=["remove-input"]
-lowest = min(by_month, key=lambda name: by_month[name].endogenous)
-lowest_month = calendar.month_name[list(calendar.month_abbr).index(lowest)]
-lowest_part = "{0.estimate:.1f} per 1,000 (95% interval {0.lower:.1f} to {0.upper:.1f})".format(
-    1000 * by_month[lowest].summary().loc["endogenous"]
-).replace("-", "\N{MINUS SIGN}")
+groups = children.groupby(children["birthdate"].dt.month)
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", ".*negative")  # chance can do that in so small a group
+    by_month = {calendar.month_name[month]: split(rows) for month, rows in groups}
+plots.show_table(
+    pd.DataFrame(
+        {
+            part.capitalize(): {name: with_limits(one, part) for name, one in by_month.items()}
+            for part in ("exogenous", "endogenous")
+        }
+    ),
+    "The two parts by month of birth, per 1,000, with 95% intervals",
+    folded=True,
+)
 
 # %% [markdown]
-# The endogenous part is lowest for births in {eval}`lowest_month`, at {eval}`lowest_part`. It is a
-# small difference between two larger numbers, so in a group of this size chance or a slight bend
-# can take it below zero. `fit_biometric` warns whenever that happens, but one such month in twelve
-# is weak evidence of missing deaths.
-#
 # ### Proportional hazards
 #
-# In the slides, the curves by calendar month look like multiples of one another; compare ours on
-# the right of [Fig. 6.4](#fig-cube-seasons). That suggests a
+# In the slides, the curves by calendar month look like multiples of one another; compare
+# [Fig. 6.5](#fig-cube-seasons), right. That suggests a
 # [proportional-hazards](glossary.md#terms "proportional hazards") regression, in which each
-# covariate multiplies the hazard by the same *hazard ratio* at all ages. After day 28 our model is
-# a constant hazard on the log-cube clock. It can be fitted as a [Poisson
-# regression](glossary.md#terms) of deaths, with log-cube time as the exposure. We give each of four
-# spans of age its own level, so that the ratios do not rest on a straight line.
+# covariate multiplies the hazard by the same *hazard ratio* at all ages. After day 28 it is a
+# [Poisson regression](glossary.md#terms), with log-cube time as the exposure. We first fit age and
+# season of birth alone, which gives the deaths to expect in each month of each year.
 
-# %%
+# %% tags=["hide-input"]
 bands = [(28, 61), (61, 122), (122, 213), (213, 365)]
 lived = pd.concat(cut(spells, *band).assign(band=band[0]) for band in bands)
 lived["time"] = ic.log_cube(lived["exit"]) - ic.log_cube(lived["entry"])
-keys = ["band", "month", "season", "born"]
+keys = ["year", "month", "band", "born"]
 cells = lived.groupby(keys, as_index=False)[["event", "time"]].sum()
 
+# %%
+plain = smf.poisson("event ~ C(band) + born", cells, exposure=cells["time"])
+cells["expected"] = plain.fit(disp=False).predict()
+months = cells.groupby(["year", "month"])[["event", "expected"]].sum().reset_index()
 
-def regress(terms):
-    formula = f"event ~ C(band) + {terms}"
-    return smf.poisson(formula, cells, exposure=cells["time"]).fit(disp=False)
+
+# %% mystnb={"image": {"alt": "Above, monthly deaths from 1850 to 1885 scatter around the expected number, with a few tall spikes. Below, twelve hazard ratios around one, each with a Poisson interval and a wider one that allows for the spikes."}} tags=["hide-input"]
+def month_tests(labels):
+    """Fit a hazard ratio for each label, 1 to 12, and test in three ways that they are equal."""
+    model = sm.GLM(
+        months["event"].to_numpy(),
+        np.eye(12)[labels - 1],
+        sm.families.Poisson(),
+        exposure=months["expected"].to_numpy(),
+    )
+    one = model.fit(cov_type="cluster", cov_kwds={"groups": months["year"].to_numpy()})
+    gain = 2 * (one.llf - stats.poisson.logpmf(months["event"], months["expected"]).sum())
+    dispersion = one.pearson_chi2 / one.df_resid
+    p_values = {
+        "Poisson": stats.chi2.sf(gain, 11),
+        "Clustered by year": float(one.f_test(np.diff(np.eye(12), axis=0)).pvalue),
+        "Quasi-Poisson": stats.f.sf(gain / 11 / dispersion, 11, one.df_resid),
+    }
+    return np.exp(one.params), dispersion, pd.Series(p_values)
 
 
-monthly = regress("born + C(month, Sum)")
+ratios, dispersion, month_ps = month_tests(months["month"].to_numpy())
 
-# %% mystnb={"image": {"alt": "Twelve hazard ratios with intervals, from January to December, around a horizontal line at one."}} tags=["hide-input"]
-effects = monthly.params.index.str.contains("month")
-contrasts = np.zeros((12, len(effects)))
-contrasts[:, effects] = np.vstack([np.eye(11), -np.ones(11)])  # the twelve sum to zero
-estimates = monthly.t_test(contrasts)
-ratios = pd.Series(np.exp(estimates.effect), calendar.month_name[1:])
-_, ax = plt.subplots(figsize=(6, 2.8))
+_, (top, ax) = plt.subplots(2, figsize=(6, 5))
+dates = months["year"] + (months["month"] - 0.5) / 12
+top.vlines(dates, 0, months["event"], color="grey", linewidth=0.7)
+top.plot(dates, months["expected"], "C0")
+top.set(xlabel="Year", ylabel="Deaths in the month", ylim=(0, None))
+error = 1.96 / np.sqrt(months.groupby("month")["event"].sum().to_numpy())
 ax.axhline(1, color="grey", linewidth=0.8)
-ax.plot(calendar.month_abbr[1:], ratios, "o")
-ax.vlines(range(12), *np.exp(estimates.conf_int()).T, linewidth=1.1)
+ax.plot(calendar.month_abbr[1:], ratios, "ko", ms=4)
+for half, width in [(error, 3.5), (error * np.sqrt(dispersion), 1)]:
+    ax.vlines(range(12), ratios / np.exp(half), ratios * np.exp(half), linewidth=width)
 ax.set(xlabel="Calendar month", ylabel="Hazard ratio")
 plt.show()
 
 # %% [markdown]
 # (fig-cube-months)=
-# **Fig. 6.6** Hazard after day 28 by calendar month, relative to the geometric mean of the twelve,
-# with 95% intervals. Age and season of birth are held fixed.
+# **Fig. 6.6** Above, deaths after day 28 in each month (bars) and the number expected (line).
+# Below, their ratio by calendar month, with 95% intervals: Poisson (thick) and quasi-Poisson (thin).
 
-
-# %% tags=["hide-input"]
-def likelihood_ratio(simpler, fuller):
-    gain = 2 * (fuller.llf - simpler.llf)
-    return p_text(chi2.sf(gain, fuller.df_model - simpler.df_model))
-
-
-month_p = likelihood_ratio(regress("born"), monthly)
-born_p = likelihood_ratio(regress("C(month)"), monthly)
-by_age_p = likelihood_ratio(regress("season"), regress("C(band) * season"))
-high = f"{ratios.idxmax()} ({ratios.max():.2f})"
-low = f"{ratios.idxmin()} ({ratios.min():.2f})"
+# %% tags=["remove-input"]
+worst = months.loc[(months["event"] - months["expected"]).idxmax()]
+epidemic = {
+    "high": f"{calendar.month_name[ratios.argmax() + 1]} ({ratios.max():.2f})",
+    "poisson": p_text(month_ps["Poisson"]),
+    "when": f"{calendar.month_name[int(worst['month'])]} {worst['year']:.0f}",
+    "deaths": f"{worst['event']:.0f}",
+    "expected": f"{worst['expected']:.0f}",
+    "dispersion": f"{dispersion:.1f}",
+}
 
 # %% [markdown]
-# The hazard is highest in {eval}`high` and lowest in {eval}`low`. Could such differences be chance?
-# *Likelihood-ratio tests* compare the fit with and without a covariate. They give {eval}`month_p`
-# for the calendar month and {eval}`born_p` for the season of birth, each with the other held fixed.
-# A third test lets the current season's effect change with age. It gives {eval}`by_age_p`, where a
-# small value would speak against proportional hazards.
+# ### How epidemics inflate significance
 #
-# Cox's regression also estimates hazard ratios, but leaves the age pattern wholly free. For
-# covariates that are fixed at birth it needs no spells.
-# We fit it before and after day 28.
+# The ratio is highest in {eval}`epidemic["high"]`, and the Poisson *likelihood-ratio test*, which
+# compares the fit with and without the months, gives {eval}`epidemic["poisson"]`. But that test
+# takes deaths to be independent, and they come in bursts, as in epidemics
+# ([Fig. 6.6](#fig-cube-months)). {eval}`epidemic["when"]` has {eval}`epidemic["deaths"]` deaths where
+# {eval}`epidemic["expected"]` were expected. The counts are *overdispersed*: their variance is
+# {eval}`epidemic["dispersion"]` times Poisson's. A *quasi-Poisson* test divides the evidence by
+# that factor. A *clustered* test takes whole years as its independent units.
+#
+# Which should we believe? Test the tests. Rotate each year's calendar by a random number of months.
+# The bursts remain, but no month can now be special, so a sound test should reject 5% of the time.
 
 # %%
+year = months["year"] - months["year"].min()
+turns = np.random.default_rng(1).integers(12, size=(400, year.max() + 1))
+calendars = (months["month"].to_numpy() + turns[:, year]) % 12 + 1
+rotated = pd.DataFrame(month_tests(labels)[-1] for labels in calendars)
+
+# %% tags=["remove-input"]
+false_alarms = (rotated < 0.05).mean()
+plots.show_table(
+    pd.DataFrame({"p": month_ps, "False alarms": false_alarms}),
+    "Three tests of the calendar month, and how often each rejects a rotated calendar.",
+    {"p": "{:#.2g}", "False alarms": "{:.0%}"},
+)
+rotation_p = ((rotated["Poisson"] <= month_ps["Poisson"]).sum() + 1) / (len(rotated) + 1)
+epidemic["alarms"] = f"{false_alarms['Poisson']:.0%}"
+epidemic["rotation"] = f"{rotation_p:.0%}"
+epidemic["verdict"] = "show" if rotation_p < 0.05 else "do not establish"
+
+# %% [markdown]
+# The Poisson test finds a seasonal effect in {eval}`epidemic["alarms"]` of calendars that have
+# none. The clustered test also rejects too often, having few years for eleven comparisons. Of the
+# rotated calendars, {eval}`epidemic["rotation"]` look at least as seasonal as the real one, and that
+# share is itself a p-value. **These records {eval}`epidemic["verdict"]` an effect of the calendar
+# month.** The thin intervals still leave room for a sizeable one.
+#
+# ### Traits fixed at birth
+#
+# For these, Cox's regression gives hazard ratios with no need of spells, and leaves
+# the age pattern free. We fit it before and after day 28.
+
+# %% tags=["hide-input"]
 cox = {}
 for name, ages in {"Up to day 28": (0, 28), "After day 28": (28, 365)}.items():
     rows = cut(children, *ages)  # all enter together: no entry column
@@ -509,29 +677,28 @@ labels = {"sex": "Boy", "illegitimate": "Mother unmarried"}
 cox_table.index = [labels.get(term.split("[")[0], f"Born {term[7:-1]}") for term in cox_table.index]
 plots.show_table(
     cox_table.loc[["Boy", "Mother unmarried", *(f"Born {name}" for name in list(seasons)[1:])]],
-    "Hazard ratios with 95% intervals, against girls, married mothers and births in Dec-Feb.",
+    "Hazard ratios with 95% intervals, against girls, married mothers and births in Dec-Feb",
+    folded=True,
 )
+unmarried = [f"{rows['exp(coef)'].filter(like='illegitimate').item():.1f}" for rows in cox.values()]
 
 # %% [markdown]
-# Boys, the children of unmarried mothers and those born in winter are all at higher risk in the
-# first month. Afterwards the ratios are nearer 1, so one ratio for the whole year would mislead. Do
-# not read the first column as endogenous mortality: by the split above, neonatal deaths here are a
-# mixture of both kinds.
+# For the children of unmarried mothers the ratio is {eval}`unmarried[0]` in the first month and
+# {eval}`unmarried[1]` afterwards, so one ratio for the whole year would mislead.
 #
 # ## Two ways to fail
 #
-# The slides show two registers where the method breaks down. In Skåne in 1711-1800 the line is
-# curved, although the records are good. In Skellefteå in 1801-1820 it is fairly straight, but
-# leaves no room for endogenous deaths, because many early deaths went unrecorded. We imitate both
-# by **simulation**, with numbers of our own choosing, so that we know the right answer.
+# The authors show two registers where the method breaks down. In Skåne the line is curved, although
+# the records are good. In Skellefteå before our file begins, so many early deaths went unrecorded
+# that almost no endogenous part is left. We imitate both by **simulation**, so that we know the
+# right answer.
 #
 # Each simulated child draws an endogenous and an exogenous age at death, and dies at the earlier.
-# The true parts are 20 and 150 per 1,000. In the first cohort the exogenous hazard follows a
-# [Gompertz law](glossary.md#terms), falling by the same fraction each day, and not the log cube. In
-# the second the log cube holds, but 90% of the children who die in their first two weeks never
-# enter the register.
+# The true parts are 20 and 150 per 1,000. In one cohort the exogenous hazard follows a
+# [Gompertz law](glossary.md#terms), falling by the same fraction each day. In the other the log
+# cube holds, but 90% of the children who die in their first two weeks never enter the register.
 
-# %%
+# %% mystnb={"image": {"alt": "Three endogenous curves. With complete records the curve is flat near the true 20 after day 28. With a Gompertz law it sags and recovers. With missing deaths it is flat, but below zero."}} tags=["hide-input"]
 rng = np.random.default_rng(1)
 size = 30_000
 inborn = ic.Law("piecewise-constant", breaks=[0, 7, 365], rates=[0.02 / 7, 0])
@@ -550,19 +717,18 @@ with warnings.catch_warnings(record=True) as caught:
         for ages in (curved, complete, recorded)
     )
 
-# %% mystnb={"image": {"alt": "On the left the cumulative hazard bends around the fitted line. On the right it follows the line after day 28, but the line meets the vertical axis below zero."}} tags=["hide-input"]
-_, axes = plt.subplots(1, 2, figsize=(6, 3.3), sharey=True, gridspec_kw={"wspace": 0.08})
-titles = ["Simulated: curved line", "Simulated: missing deaths"]
-for ax, one, title in zip(axes, [bent, thinned], titles, strict=True):
-    plots.log_cube(one, ax, parts=False).set_title(title, size=10)
-    ax.plot(0, 20, "C1o", clip_on=False, zorder=5)
-axes[1].set_ylabel("")
+curves = {
+    "Log cube, complete": (whole, "C1", 60, (1, 8)),
+    "Curved line": (bent, "C0", 182, (6, -6)),
+    "Missing deaths": (thinned, "k", 360, (-1, -8)),
+}
+draw_endogenous(curves, 20, "Truth")
 plt.show()
 
 # %% [markdown]
 # (fig-cube-failures)=
-# **Fig. 6.7** Two simulated failures. In both, the true endogenous part is 20 per 1,000 (the orange
-# dot), but the dashed line carried back to birth lands elsewhere.
+# **Fig. 6.7** Endogenous curves of the simulated cohorts. One failure is not flat. The other is
+# flat at the wrong level.
 
 # %% tags=["remove-input"]
 found = {
@@ -575,15 +741,15 @@ bent_p, thinned_p = (p_text(one.linearity_test().p_value) for one in (bent, thin
 # The curved cohort gives an endogenous part of {eval}`found["bent"]` per 1,000, and the test of
 # linearity catches the fault ({eval}`bent_p`). The second cohort gives {eval}`found["whole"]` with
 # every death recorded, and {eval}`found["thinned"]` with the early ones missing. No test after day
-# 28 can see that loss ({eval}`thinned_p`). The only sign is the impossible result, so
+# 28 can see that loss ({eval}`thinned_p`). The fit's only sign is the impossible result, so
 # `fit_biometric` leaves it negative, and warns:
 
 # %% tags=["remove-input"]
 display(Markdown(f"> {caught[-1].message}"))
 
 # %% [markdown]
-# A smaller loss would leave a positive number, too low and with no warning. And a curved line can
-# give a negative part from a perfect register. Check the line before you doubt the records.
+# A smaller loss, like our file's, leaves a positive number and no warning. And a curved line can
+# give a negative part from a perfect register. So check both the line and the raw ages.
 #
 # ## Back to the natural time scale
 #
@@ -620,10 +786,10 @@ plt.show()
 # and peaks at $e^2 - 1$ days, near the end of the first week. No data after day 28 can check that.
 # The slides suggest trying standard laws instead, and find that a Gompertz law suits Skåne. We fit
 # a Weibull law (a power of age) and a Gompertz law (an exponential) to the same post-neonatal
-# deaths, in Skellefteå and in the curved simulation.
+# deaths, in Skellefteå (with day 0 restored) and in the curved simulation.
 
 # %%
-compared = {"Skellefteå": fit.compare_laws(), "Simulated": bent.compare_laws()}
+compared = {"Skellefteå": restored.compare_laws(), "Simulated": bent.compare_laws()}
 
 # %% tags=["remove-input"]
 laws = pd.concat(compared).rename(index=str.capitalize, level=1)
@@ -646,10 +812,10 @@ law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"]
 # The [AIC](glossary.md#terms) scores a law by its likelihood, with a penalty for each parameter.
 # Lower is better, and a gap under about 2 means little. In the curved simulation the Gompertz law
 # wins, as it should, and comes close to the true 20. In Skellefteå the {eval}`best_law` law leads,
-# and across the three laws the endogenous part runs from {eval}`law_span` per 1,000. **The choice
-# of law matters more than the sampling error**, because each law is carried back into a month where
-# it was not fitted. Nor does the best fit after day 28 make a law right before it. A falling
-# Weibull hazard is infinite at birth, and so claims most of the early deaths for itself.
+# and across the three laws the endogenous part runs from {eval}`law_span` per 1,000. **Changing the
+# law takes the answer outside the log cube's interval**, because each law is carried back into a
+# month where it was not fitted. Nor does the best fit after day 28 make a law right before it. A
+# falling Weibull hazard is infinite at birth, and so claims more of the early deaths.
 #
 # ## Beyond the slides: where does the log cube hold?
 #
@@ -661,7 +827,7 @@ law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"]
 # six months. A straight line has a bend of 1.
 
 
-# %%
+# %% mystnb={"image": {"alt": "Above, the endogenous share of infant mortality by year. Below, the bend by year on a log axis, with a line at one for a straight log-cube plot."}} tags=["hide-input"]
 def describe(table):
     one = ic.fit_biometric_table(table)
     ages = [28, 183, 365]
@@ -679,7 +845,6 @@ with warnings.catch_warnings():
         columns=["country", "year", "total", "share", "bend", "r_squared"],
     )
 
-# %% mystnb={"image": {"alt": "Above, the endogenous share of infant mortality by year. Below, the bend by year on a log axis, with a line at one for a straight log-cube plot."}} tags=["hide-input"]
 decades = world.groupby(world["year"] // 10 * 10)[["year", "share", "bend"]].median()
 _, axes = plt.subplots(2, figsize=(6, 5.2), sharex=True)
 for ax, column, color in zip(axes, ["share", "bend"], ["C1", "C0"], strict=True):
@@ -726,9 +891,9 @@ wide = {
     "lowest": f"{world['r_squared'].min():.3f}",
     "near": f"{world['near'].mean():.0%}",
     "bend": f"{world['bend'].median():.2f}",
-    "negative": str((world["share"] < 0).sum() or "none"),
     "first": f"{decades['share'].iloc[0]:.0%} in the {decades.index[0]}s",
     "sixties": f"{decades.loc[1960, 'share']:.0%}",
+    "eighties": f"{decades.loc[1980, 'share']:.0%}",
     "last": f"{decades['share'].iloc[-1]:.0%} in the {decades.index[-1]}s",
 }
 
@@ -737,21 +902,21 @@ wide = {
 # {eval}`wide["r2"]` and the lowest {eval}`wide["lowest"]`. That flatters the line, as almost any
 # rising curve has a high $R^2$. The median bend is {eval}`wide["bend"]`, and {eval}`wide["near"]`
 # of the tables are nearly straight. A bend below 1 means that risk falls faster with age than the
-# log cube allows. **The log cube holds best where mortality is high**, as it was when the method
-# was made.
+# log cube allows. **The log cube suits the tables with the highest mortality best.** Those are also
+# the oldest, from about the time when the method was made, so level and era are hard to separate.
+# High mortality is no guarantee: it was higher still in Skåne.
 #
-# The median endogenous share rose from {eval}`wide["first"]` to {eval}`wide["sixties"]` in the
-# 1960s, and then stalled: it was {eval}`wide["last"]`. Of all the tables, {eval}`wide["negative"]`
-# gave a negative share. A rising share is what we expect as infections are brought under control.
-# It does not mean that endogenous mortality itself rose. And where the line bends, the share
-# depends on a postulate that the data contradict.
+# The median endogenous share was {eval}`wide["first"]`, {eval}`wide["sixties"]` in the 1960s,
+# {eval}`wide["eighties"]` in the 1980s and {eval}`wide["last"]`. In the original data it thus rose,
+# fell and partly recovered. The rise is what we expect as infections are brought under control. The
+# later turns came when the line was most bent, so they need not reflect a change in causes.
 #
 # ## Beyond the slides: a check against recorded causes
 #
 # For US children born in 2012 to non-Hispanic Black and White mothers, we have both the age and the
 # certified cause of each infant death. First we make the split from the ages alone.
 
-# %%
+# %% tags=["hide-input"]
 daily = np.bincount(us_deaths["age"].clip(upper=364), minlength=365)
 counts = pd.DataFrame({"age": range(365), "width": 1, "deaths": daily})
 us_table = ic.life_table(counts, births=us_births["births"].sum())
@@ -765,7 +930,7 @@ us = ic.fit_biometric_table(us_table)
 # tumours and diseases of the blood, metabolism, nerves and circulation. The fourth adds sudden
 # infant death syndrome and other unexplained deaths.
 
-# %%
+# %% mystnb={"image": {"alt": "Deaths from perinatal conditions and malformations jump at birth and keep rising slowly after day 28, where the method holds them constant. Deaths from other causes start slowly and follow an S-shaped curve."}} tags=["hide-input"]
 groupings = {
     "Perinatal conditions (P)": "P",
     "+ malformations (Q)": "PQ",
@@ -777,7 +942,6 @@ is_endogenous = pd.DataFrame(
     {name: letter.isin(list(letters)) for name, letters in groupings.items()}
 )
 
-# %% mystnb={"image": {"alt": "Deaths from perinatal conditions and malformations jump at birth and keep rising slowly after day 28, where the method holds them constant. Deaths from other causes start slowly and follow an S-shaped curve."}} tags=["hide-input"]
 middle = is_endogenous["+ malformations (Q)"]
 ends = np.arange(366)
 x = ic.log_cube(ends)
@@ -844,25 +1008,34 @@ check = {
 #
 # - Two postulates turn ages at death into an endogenous and an exogenous part. In terms of hazards,
 #   the method takes one division and one subtraction, and allows censoring and late entry.
-# - In Skellefteå in 1850-1884, {eval}`town["share"]` of infant mortality is endogenous under the
-#   log cube. Other laws for the exogenous part give quite different answers.
+# - The Skellefteå file has no death on the day of birth. Restoring that day at Västerbotten's rate
+#   raises the endogenous share from {eval}`town["share"]` to {eval}`mended["share"]`, and no check
+#   of the line can see the loss.
+# - Other laws for the exogenous part take the answer outside the log cube's interval.
 # - The straight line describes a population: a group born in one season need not follow it.
-# - A curved line can be tested for. Missing early deaths show only if they are many.
+# - Deaths come in bursts, so a Poisson test often finds seasons that are not there. With the
+#   bursts allowed for, these records {eval}`epidemic["verdict"]` an effect of the calendar month.
 # - The log cube is not universal: {eval}`wide["near"]` of the national tables are nearly straight.
 # - In the US in 2012, deaths from causes present at birth go on well past day 28.
 #
 # ### Where we differ from the slides
 #
+# Our register is not theirs, so none of their empirical results is reproduced here. The intervals,
+# tests and regressions are this book's, as are the two sections that go beyond the slides.
+#
+# ```{admonition} Smaller differences
+# :class: dropdown
+#
 # - **The worked example.** The slides print an exposure of 27,626, and we find
 #   {eval}`hand["exposure"]`. The slope rounds to their 0.00018 either way; see the [replication
 #   record](replication.py). Their hazard steps are listed as 1/100, 2/99, and so on, which we read
 #   as one death at each step.
-# - **The registers.** Ours covers one district and a different span of years, and our two failures
-#   are simulated. None of their empirical results is reproduced here.
+# - **The endogenous part.** The paper reads it from the endogenous curve at day 28, and we at day
+#   365. Where the curve is flat the two agree.
 # - **The constant.** On the natural scale the slides absorb $C$ into $\lambda$. We keep it apart,
 #   so that $\lambda$ is the same slope throughout.
-# - **Additions.** The intervals, tests, regressions and likelihood comparisons are this book's, as
-#   are the two sections that go beyond the slides.
+# - **The poor register.** The slides show Skellefteå in 1801-1820, and the paper in 1821-1838.
+# ```
 #
 # ## Exercises
 #

@@ -17,13 +17,14 @@ YEAR = 365  # days, so that the first birthday is the end of the log-cube scale
 SEXES = ("female", "male")
 SOCIAL_GROUPS = ("official", "farming", "business", "worker")
 
-# The stand-in. Its parameters are this project's estimates, rounded.
+# The stand-in. Its parameters are this project's estimates, rounded. The file has no death on the
+# day of birth, so ENDOGENOUS leaves that day out and the stand-in has none either.
 BIRTHS = 26_000
-ENDOGENOUS, EXOGENOUS = 0.0105, 0.066  # cumulative hazards at one year, outside the bad years
+ENDOGENOUS, EXOGENOUS = 0.0105, 0.058  # cumulative hazards at one year, outside the bad times
 ENDOGENOUS_DECAY = 6  # days
 WINTER_BIRTHS = 0.5  # the swing of endogenous mortality with the date of birth
-SEASONS = 0.14  # the swing of exogenous mortality, which peaks in January and July
 CRISIS, CRISIS_YEAR, CRISIS_SPREAD = 0.5, 1868, 4
+EPIDEMIC_EVERY, EPIDEMIC_RATIO = 24, 4  # one month in every 24 has this hazard ratio
 LEAVING = 0.0025  # a year
 
 
@@ -50,7 +51,11 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
     endogenous = ENDOGENOUS * (1 + WINTER_BIRTHS * np.cos(2 * np.pi * (year - 0.07)))
     endogenous *= np.where(male, 1.3, 0.7) * np.where(illegitimate, 3.8, 0.77)
     exogenous = EXOGENOUS * np.where(male, 1.06, 0.94) * np.where(illegitimate, 1.4, 0.97)
-    death = np.minimum(_endogenous_ages(endogenous, rng), _exogenous_ages(exogenous, year, rng))
+    epidemics = np.arange(1850 * 12, 1900 * 12, EPIDEMIC_EVERY)
+    epidemics += rng.integers(EPIDEMIC_EVERY, size=len(epidemics))
+    death = np.minimum(
+        _endogenous_ages(endogenous, rng), _exogenous_ages(exogenous, year, epidemics, rng)
+    )
     death = np.ceil(death) / YEAR
     end = np.minimum(np.ceil(rng.exponential(YEAR / LEAVING, BIRTHS)) / YEAR, 15)
     return _records(
@@ -71,19 +76,22 @@ def _endogenous_ages(total: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.where(used < 1, ages, np.inf)
 
 
-def _exogenous_ages(level: np.ndarray, year: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _exogenous_ages(
+    level: np.ndarray, year: np.ndarray, epidemics: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
     """Draw ages at death in days from a log-cube hazard that moves with the calendar.
 
     Blows arrive at the highest rate that any date has, and the date decides which are fatal.
+    ``epidemics`` holds the months that have one, counted from the year 0.
     """
-    highest = (1 + SEASONS) * (1 + CRISIS)
+    highest = (1 + CRISIS) * EPIDEMIC_RATIO
     blows = 12  # a child all but never meets more by age 15
     scale = rng.exponential(1 / (highest * level), (blows, len(level))).cumsum(axis=0)
     ages = np.expm1(np.log1p(YEAR) * np.cbrt(scale))
     date = year + ages / 365.2425
-    season = 1 + SEASONS * np.cos(4 * np.pi * (date - 0.02))
     period = 1 + CRISIS * np.exp(-0.5 * ((date - CRISIS_YEAR) / CRISIS_SPREAD) ** 2)
-    return np.where(highest * rng.random(ages.shape) < season * period, ages, np.inf).min(axis=0)
+    period *= np.where(np.isin(np.floor(12 * date), epidemics), EPIDEMIC_RATIO, 1)
+    return np.where(highest * rng.random(ages.shape) < period, ages, np.inf).min(axis=0)
 
 
 def _records(

@@ -60,10 +60,12 @@ def test_winter_births_die_more_often_in_their_first_month(children):
     assert dying_by(28, winter) > 1.3 * dying_by(28, summer)
 
 
-def test_later_infant_deaths_peak_in_midwinter_and_midsummer(children):
+def test_later_infant_deaths_come_in_bursts(children):
     dead = children.query("event and 28 < exit <= 365")
-    month = (dead["birthdate"] + pd.to_timedelta(dead["exit"], unit="D")).dt.month
-    assert month.isin([12, 1, 6, 7]).sum() > 1.1 * month.isin([3, 4, 9, 10]).sum()
+    dates = dead["birthdate"] + pd.to_timedelta(dead["exit"], unit="D")
+    counts = pd.crosstab(dates.dt.year, dates.dt.month).loc[1851:1884]
+    beyond_year_and_month = stats.chi2_contingency(counts)
+    assert 1.5 < beyond_year_and_month.statistic / beyond_year_and_month.dof < 2.5
 
 
 def test_simulated_endogenous_deaths_have_their_hazard_and_end_by_day_28():
@@ -75,7 +77,8 @@ def test_simulated_endogenous_deaths_have_their_hazard_and_end_by_day_28():
 
 def test_simulated_exogenous_deaths_follow_the_log_cube_far_from_the_crisis():
     rng = np.random.default_rng(1)
-    ages = _skelleftea._exogenous_ages(np.full(50_000, 0.07), 1950 + rng.random(50_000), rng)
+    born = 1950 + rng.random(50_000)
+    ages = _skelleftea._exogenous_ages(np.full(50_000, 0.07), born, np.array([]), rng)
     scale = log_cube(ages[ages <= 365])
     assert len(scale) / len(ages) == pytest.approx(1 - np.exp(-0.07), abs=0.004)
     assert stats.kstest(0.07 * scale, stats.truncexpon(0.07).cdf).pvalue > 0.01
