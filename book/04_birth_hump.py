@@ -765,12 +765,12 @@ for ax, name, text, side in [
     (axes[0], white, "White", -1),
     (axes[0], hispanic, "Hispanic", 1),
     (axes[1], least, "No diploma", -1),
-    (axes[1], "Master or doctorate", "Master", -1),
     *((axes[2], cohort, cohort, -1 if cohort in (1989, 2009) else 1) for cohort in cohorts),
 ]:
     y = 100 * (shares.loc[name].max() if side > 0 else shares.loc[name].min()) + 2.6 * side
-    ax.text(totals.at[name, "Plain"], y, text, ha="center", va="center", size=9)
-    ax.margins(x=0.3)
+    label = ax.text(totals.at[name, "Plain"], y, text, ha="center", va="center", size=9)
+    label.set_bbox({"fc": "white", "lw": 0, "pad": 0.5})
+    ax.margins(x=0.25)
 axes[0].set_ylabel("Hump's share (%)")
 figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.4)
 figure.supxlabel("All deaths per 100,000")
@@ -787,11 +787,11 @@ predicted = extent(humps.loc[1989] / totals.loc[2014], ".0%")
 peaks = {cohort: f"{24 + each.params['c']:.1f}" for cohort, each in cohorts.items()}
 
 # %% [markdown]
-# Between groups, the idea does well. Over time it is half right, in the original data. As deaths
-# fell from {eval}`total_text[1989]` per 100,000 in 1989 to {eval}`total_text[2014]` in 2014, a
-# fixed hump would have gone from a share of {eval}`share_in[1989]` to one of {eval}`predicted`. It
-# reached {eval}`share_in[2014]`, and fell on the way, from the incomplete cohort of 1999 to 2009.
-# The hump itself shrank. **A pattern across groups is not a forecast.**
+# Between groups, the idea does well. Over time it is half right, in the original data. Deaths fell
+# from {eval}`total_text[1989]` per 100,000 in 1989 to {eval}`total_text[2014]` in 2014. The hump's
+# share began at {eval}`share_in[1989]`, and a fixed hump would have ended at {eval}`predicted`. It
+# ended at {eval}`share_in[2014]`, because the hump itself shrank. From the incomplete cohort of
+# 1999 to that of 2009, the share even fell. **A pattern across groups is not a forecast.**
 #
 # The plain model's peak also moved, from week {eval}`peaks[1989]` to {eval}`peaks[2014]`. Earlier
 # deliveries could do that, but so could a change in how pregnancies are dated.
