@@ -50,6 +50,20 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 # follows the opening of Jonas Schöley's thesis on the subject ([Schöley, 2020, chapter
 # I](references.bib#schoeley2020)), with examples of our own.
 #
+# ```{admonition} Before the name: the actuaries' formulas
+# :class: dropdown
+#
+# The fall was measured long before it was named. As the thesis tells it, actuaries who wanted one
+# law for the whole of life had to find a term for childhood. [Oppermann
+# (1870)](references.bib#oppermann1870) began his formula with a power of age, $1/\sqrt{x}$, which
+# makes the risk infinite at the moment of birth. A year later [Thiele
+# (1871)](references.bib#thiele1871) chose a falling exponential, $e^{-bx}$. Most later formulas are
+# built from these two pieces. [Siler (1979)](references.bib#siler1979) kept the exponential, and
+# [Heligman and Pollard (1980)](references.bib#heligman1980) put a power of age inside one. Both
+# read the fall as the young adapting to their surroundings. [Chapter 2](02_hazard_family.py) puts
+# the two pieces to the test.
+# ```
+#
 # ```{admonition} In this chapter
 # **You will learn to**
 #
@@ -64,20 +78,6 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 # ```
 #
 # ## Three explanations
-#
-# ```{admonition} Before the name: the actuaries' formulas
-# :class: dropdown
-#
-# The fall was measured long before it was named. As the thesis tells it, actuaries who wanted one
-# law for the whole of life had to find a term for childhood. [Oppermann
-# (1870)](references.bib#oppermann1870) began his formula with a power of age, $1/\sqrt{x}$, which
-# makes the risk infinite at the moment of birth. A year later [Thiele
-# (1871)](references.bib#thiele1871) chose a falling exponential, $e^{-bx}$. Most later formulas are
-# built from these two pieces. [Siler (1979)](references.bib#siler1979) kept the exponential, and
-# [Heligman and Pollard (1980)](references.bib#heligman1980) put a power of age inside one. Both
-# read the fall as the young adapting to their surroundings. [Chapter 2](02_hazard_family.py) puts
-# the two pieces to the test.
-# ```
 #
 # The thesis takes up three of the five explanations that Levitis lists.
 #
