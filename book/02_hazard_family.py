@@ -563,10 +563,8 @@ apgar_gap = gaps(recent["apgar"]["rate"], "Apgar 0-4", "Apgar 9-10")
 origin_gap = gaps(recent["origin"]["rate"], "Non-Hispanic Black", "Non-Hispanic White")
 school_gap = gaps(recent["education"]["rate"], "High school", "College or university")
 by_sex = pool(counts.query("variable == 'origin'"), "sex")["rate"]
-origin_range, sex_range = (
-    f"{min(ratios, key=float)} and {max(ratios, key=float)}"
-    for ratios in (origin_gap, gaps(by_sex, "male", "female"))
-)
+origin_range = f"{min(origin_gap, key=float)} and {max(origin_gap, key=float)}"
+sex_range = "{:.2f} and {:.2f}".format(*by_sex.eval("male / female").agg(["min", "max"]))
 
 # %% [markdown]
 # These ratios are far from level. The rate for the lowest Apgar scores is about
