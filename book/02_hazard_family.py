@@ -654,7 +654,7 @@ origin_powers = f"{origin_p.min():.2f} to {origin_p.max():.2f}"
 # \underbrace{f\,e^{-bx}}_{\text{chance one is fatal}}.
 # $$
 #
-# This is exactly the power-exponential. Notice that $f$, the chance that a shock at birth is
+# This is exactly the power-exponential. But $f$, the chance that a shock at birth is
 # fatal, cancels: deaths alone cannot say whether shocks are common and mild or rare and severe.
 #
 # In the model of [Strehler and Mildvan (1960)](references.bib#strehler1960), a shock is fatal if it
@@ -700,7 +700,7 @@ shock_deaths = f"{1000 * shocked['event'].mean():.1f}"
 # $$ (hougaard-gompertz)
 #
 # While $bx$ is small the fraction is close to $x$, so this resembles the power-exponential. With
-# $b = 0$ it *is* the shifted power, although no child's risk then changes at all.
+# $b = 0$ it *is* the shifted power, although no child's risk then changes.
 #
 # ```{admonition} Deriving the Hougaard-Gompertz law
 # :class: dropdown
@@ -801,7 +801,7 @@ own_rise = f"{np.exp(-30 * rising.params['b']):.0f}"
 rising_p, no_risk = f"{rising.params['p']:.2f}", f"{rising.law.survival(np.inf):.1%}"
 
 # %% [markdown]
-# A search that starts where we expect the answer, and only climbs, stops on peak B. There a child's
+# A search that climbs from the expected answer stops on peak B. There a child's
 # own risk falls by {eval}`own_fall` in 30 days, and the deviance is {eval}`peak_deviance["B"]`.
 # Across the valley, peak A reaches {eval}`peak_deviance["A"]`, and says that own risk *rises*
 # {eval}`own_rise`-fold in those days. This is why `fit_hazard` climbs from many starts.
