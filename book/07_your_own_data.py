@@ -227,10 +227,12 @@ plt.show()
 # back.
 #
 # - **Countries:** the national tables of the [Under-5 Mortality Database](data.md), both sexes
-#   together, merged from weeks and months to three groups.
+#   together. We merge their weeks and months (`fine`) to breaks at days 7 and 28 (`coarse`), and
+#   keep their mean ages as the `truth`.
 # - **US [strata](glossary.md#terms "stratum"):** the daily tables by mother's origin, her
 #   education, gestation and [Apgar score](glossary.md#terms), for each sex and
-#   [cohort](glossary.md#terms). We merge them to three groups, and to four with the first day apart.
+#   [cohort](glossary.md#terms). We merge them to the same three groups, and to four with the
+#   first day apart.
 
 # %% tags=["hide-input"]
 country_year, stratum = ["country", "year"], ["cohort", "sex", "variable", "group"]
@@ -278,6 +280,7 @@ ax.text(0.03, 0.95, "Dots: national tables", transform=ax.transAxes)
 ax.text(0.03, 0.88, "Crosses: US strata", color="C1", transform=ax.transAxes)
 ax.set(xlabel="Post-neonatal share of deaths", ylabel="Mean age at death, in days")
 ax.xaxis.set_major_formatter("{x:.0%}")
+ax.set(xlim=(0, None), ylim=(0, None))
 fig.colorbar(dots, label="Infant deaths per 1,000 births")
 plt.show()
 
@@ -288,9 +291,9 @@ plt.show()
 
 # %% [markdown]
 # In [Fig. 7.3](#fig-own-line), ten more points of post-neonatal share add
-# {eval}`f"{slope / 10:.0f}"` days. Tables with high mortality tend to lie above the line. So our
-# second rival is a linear regression on all three shares and $q_0$, the probability of dying in
-# infancy.
+# {eval}`f"{slope / 10:.0f}"` days. In the original data, nations with high mortality tend to lie
+# above the line. So our second rival is a linear regression on all three shares and $q_0$, the
+# probability of dying in infancy.
 #
 # Scoring a regression on the tables it was fitted to would flatter it. Instead we *hold out* each
 # country in turn, and fit to the rest. In the library, `reference=` names the tables to fit to.
@@ -339,7 +342,7 @@ def regression(columns):
     x, us_x = (table[columns].assign(constant=1) for table in (known, us_known))
     fitted = {
         name: np.linalg.lstsq(x[nations != name], truth[nations != name])[0]
-        for name in set(nations)
+        for name in {*nations, "USA"}
     }
     own = np.array([fitted[name] for name in nations])
     return (x * own).sum(axis=1), us_x @ fitted["USA"]
@@ -396,6 +399,7 @@ midpoint_truth = ic.mean_age_at_death(fine, method="midpoint")
 social = us_truth.index.get_level_values("variable").isin(["origin", "education"])
 by_country = errors.groupby("country", observed=True).apply(rmse)
 wins = by_country.gt(by_country["Default"], axis=0).sum()
+merging = "better" if scores.iloc[-1, 1] < scores.iloc[-1, 2] else "worse"
 low = errors[known["q0"] < 0.005]
 score = {
     name: f"{value:.1f}"
@@ -432,7 +436,8 @@ score = {
 # one with a break after the first month. From four groups the cubic misses the strata by origin and
 # education by only {eval}`score["social four"]` days, against the regression's
 # {eval}`score["social three"]`. But it misses those by gestation and Apgar score by
-# {eval}`score["medical four"]`. Half a test set can tell a different story from the whole.
+# {eval}`score["medical four"]`. Half a test set can tell a different story from the whole: over all
+# the strata, the default does {eval}`merging` if you merge the first day into the first week.
 #
 # Holding out tests the coefficients, not the design. We chose this form and its guard from about
 # twenty, with these scores in view, so the scores are a little kind. And the tables come from
@@ -449,9 +454,8 @@ score = {
 #
 # Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
 # {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
-# {eval}`int(wins["Straight line"])`. In the original data, $q_0$ does not help where mortality is
-# lowest: under 5 per 1,000 the line scores {eval}`score["low line"]` days and the default
-# {eval}`score["low"]`.
+# {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, $q_0$ has little to
+# add: the line scores {eval}`score["low line"]` days and the default {eval}`score["low"]`.
 # ```
 #
 # ## How sure is the estimate?
@@ -501,7 +505,8 @@ formats = dict(zip(covered, ["{:.0%}", "{:.0f}", "{:.0%}"], strict=True))
 plots.show_table(covered, "How often the 95% interval holds the truth.", formats)
 
 # %% [markdown]
-# Grouping must be counted. With the most deaths, an interval for chance alone holds the truth just
+# Coverage above 95% means that the interval is wider than it need be. Leaving out the grouping errs
+# far more: with the most deaths, an interval for chance alone holds the truth just
 # {eval}`f"{covered['Coverage, chance alone'].iloc[-1]:.0%}"` of the time.
 #
 # An average can hide a population for which the method fails, so we split the scores.
