@@ -855,8 +855,8 @@ first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 # %% [markdown]
 # Chance hardly matters: the interval is {eval}`chance`. Our choices matter far more. Merely timing
 # day 0's deaths at midday, instead of keeping the first hour apart, moves the midpoint to
-# {eval}`midday_share`. Nor does a shorter step escape them. At birth, true hazards give anything
-# from {eval}`birth_range`. Day 0 holds {eval}`first_day_deaths` of the month's deaths in a single
+# {eval}`midday_share`. A shorter step is no cure: at birth, true hazards give anything from
+# {eval}`birth_range`. Day 0 holds {eval}`first_day_deaths` of the month's deaths in a single
 # interval, so the curves' shape within it is mostly assumed.
 #
 # ## What the strata cannot see
