@@ -5,7 +5,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)/python -m
 
-.PHONY: book lab test lint data clean
+.PHONY: book lab test lint data figures clean
 
 book: $(VENV)/book.installed
 	@$(RUN) infantcore book $(ARGS)
@@ -15,6 +15,9 @@ lab: $(VENV)/book.installed
 
 data: $(VENV)/book.installed
 	@$(RUN) infantcore data fetch
+
+figures: $(VENV)/dev.installed
+	@$(RUN) tests.findings.figures
 
 test: $(VENV)/dev.installed
 	$(RUN) pytest $(ARGS)

@@ -1026,7 +1026,7 @@ check = {
 # ```{admonition} Smaller differences
 # :class: dropdown
 #
-# - **The worked example.** The slides print an exposure of 27,626, and we find
+# - **The worked example.** Our copy of the slides has an exposure of 27,626, and we find
 #   {eval}`hand["exposure"]`. The slope rounds to their 0.00018 either way; see the [replication
 #   record](replication.py). Their hazard steps are listed as 1/100, 2/99, and so on, which we read
 #   as one death at each step.

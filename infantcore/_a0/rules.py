@@ -68,6 +68,8 @@ def a0(
     A rule published for one measure is solved exactly for the other, through
     :math:`q_0 = m_0 / (1 + (1 - a_0) m_0)`. Andreev and Kingkade's has a form for each, and the two
     differ slightly. ``alexander-root`` uses the ratio model's coefficients as printed in Table 4.
+    Its authors' data count deaths at age 5 as under five, so with a true ``q5`` it runs about three
+    days early where mortality is low.
 
     References
     ----------
