@@ -876,9 +876,9 @@ at_52, at_53 = (f"{100_000 * (1 - cohorts[1989].survival(x)):,.0f}" for x in (52
 # straight baseline cannot follow that, as its deviances show, and the bent one for stillbirth does
 # so by dropping off a cliff.
 #
-# Maternal complications pass our rule, but look at their circles. Deaths stay at {eval}`shoulder` a
-# week through weeks 30 to 37, and then fall. This is a *shoulder*, which becomes a hump only
-# against a baseline that is assumed to keep falling beneath it.
+# Maternal complications pass our rule, but look at their circles. Deaths run at {eval}`shoulder` a
+# week through weeks 30 to 37, and then fall. In the original data this is a *shoulder*, which
+# becomes a hump only against a baseline that is assumed to keep falling beneath it.
 
 # %% mystnb={"image": {"alt": "Coloured bells are stacked between weeks 28 and 48, in two panels. In both, the stack is wider and holds more deaths than the dashed all-cause hump."}} tags=["hide-input"]
 humped = sizes.index[sizes[["Bent", "Both"]].any(axis=1)]
