@@ -65,9 +65,9 @@ def fit_cause_humps(
     cause: str = "cause",
     *,
     baseline: str = "bent",
-    hump: str = "gaussian",
     alpha: float = 0.05,
     bounds: Bounds | None = None,
+    hump: str = "gaussian",
 ) -> CauseHumps:
     """Fit a birth hump to each cause of death, with deaths from other causes as censored.
 
