@@ -7,7 +7,6 @@ import functools
 import json
 import runpy
 from pathlib import Path
-from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -41,6 +40,11 @@ def firmness_rows(load, chapter):
     return runpy.run_path(str(HERE / f"test_{CHAPTERS[chapter]}.py"))["firmness"](load)
 
 
+def label(ax, text, value, offset, **alignment):
+    style = {"size": 9.5, "color": "#9A3B00", "textcoords": "offset points", **alignment}
+    ax.annotate(text[0].upper() + text[1:], (value, 1), offset, **style)
+
+
 def draw_firmness(by_chapter):
     rows = [(chapter, row) for chapter, rows in by_chapter.items() for row in rows]
     figure, axes = plt.subplots(len(rows), figsize=(6, 0.4 + 1.2 * len(rows)))
@@ -52,18 +56,16 @@ def draw_firmness(by_chapter):
         ax.plot(values, np.ones(len(values)), "o-", color="C1", lw=1, markersize=5)
         low, high = min(*values, row["lower"], 0), max(*values, row["upper"], 0)
         margin = 0.04 * (high - low)
-        # Both labels stay inside the frame, each on its own side of the range's middle.
-        middle = np.clip((values[0] + values[-1]) / 2, *np.quantile([low, high], [0.36, 0.64]))
-        for (label, value), side, limit in (
-            (choices[0], "left", low),
-            (choices[-1], "right", high),
-        ):
-            room = 0.016 * len(label) * (high - low) * (1 if side == "left" else -1)
-            anchor = np.clip(middle - 1.1 * room, *sorted([limit, value]))
-            ax.text(anchor, 1.45, label, ha=side, va="bottom", size=9.5, color="#9A3B00")
-        ax.set_title(fill(f"{chapter}. {row['finding']} ({row['unit']})", 66), size=10)
+        if values[0] - low > 0.33 * (high - low):
+            label(ax, *choices[0], offset=(-7, 0), ha="right", va="center")
+        else:
+            label(ax, *choices[0], offset=(-3, 6), ha="left")
+        label(ax, *choices[-1], offset=(3, 6), ha="right")
+        ax.axvline(0, color="0.75", linewidth=0.8, ymax=0.55, zorder=0)
+        ax.set_title(f"Ch. {chapter}  {row['finding']} ({row['unit']})", size=9.5, pad=3)
         ax.set(xlim=(low - margin, high + margin), ylim=(-0.7, 2.6), yticks=[])
         ax.spines["left"].set_visible(False)
+    figure.get_layout_engine().set(hspace=0.12)
     marks = {
         "Reasonable choices": Line2D([], [], color="C1", lw=1, marker="o", markersize=5),
         "Estimate and 95% sampling interval": Line2D([], [], color="C0", lw=5),
