@@ -272,7 +272,7 @@ fit_deviance, freedom = f"{fit.deviance:,.0f}", f"{len(table) - len(fit.params)}
 # ### Is the tail really exponential?
 #
 # If it is, the risk falls by the same share each day, whichever stretch of age we look at. Under a
-# power, that share halves whenever age doubles. So we measure it stretch by stretch.
+# plain power, that share halves whenever age doubles. So we measure it stretch by stretch.
 
 # %% mystnb={"image": {"alt": "The daily fall against age, on log axes. The observed points follow the power's sloping line for a month, then lie above it. They keep sinking, and cross the level line of the exponential."}} tags=["hide-input"]
 rows = []
@@ -318,13 +318,16 @@ def duel(start):
 from_30 = "{:,.0f} against {:,.0f}".format(*duel(30))
 late_duel = duel(90)
 from_90 = "{:,.0f} against {:,.0f}".format(*late_duel)
-late_verdict = "it loses" if late_duel[0] > late_duel[1] else "its lead is smaller"
+late_verdict = "the exponential " + ("loses even to" if late_duel[0] > late_duel[1] else "beats")
+late_power = ic.fit_hazard(table, "shifted-power", ages=(30, 365))
+late_shift, late_deviance = f"{late_power.params['c']:,.0f}", f"{late_power.deviance:,.0f}"
 
 # %% [markdown]
 # At first the dots roughly follow the power. After day 90 they lie well above it, but they never
 # level off: the daily fall slows from {eval}`daily_fall[30]` in the second month to
 # {eval}`daily_fall[270]` in the last quarter. From day 30, an exponential beats a plain power of
-# age, with a deviance of {eval}`from_30`. From day 90 {eval}`late_verdict`, with {eval}`from_90`.
+# age, with a deviance of {eval}`from_30`, but a power shifted by {eval}`late_shift` days reaches
+# {eval}`late_deviance`. From day 90 {eval}`late_verdict` the plain power, with {eval}`from_90`.
 # So the tail is only roughly exponential.
 #
 # ## Does the curve add up?
@@ -594,7 +597,8 @@ plt.show()
 # %% [markdown]
 # The upper curves look parallel, but an axis that spans several powers of ten hides a doubling.
 # The ratio of high school to college is {eval}`school_gap[2]` on days 1 to 6, and
-# {eval}`school_gap[4]` on days 28 to 89. **The gap by education widens after the first month.**
+# {eval}`school_gap[4]` on days 28 to 89. **As a ratio, the gap by education is wider after the
+# first month than during it.** As a difference it narrows, because both rates fall so far.
 #
 # The gap between children of Black and of White mothers is wide from the first hour, and its ratio
 # stays between {eval}`origin_range`. Sex comes closer to proportional hazards: boys' rates are
@@ -858,16 +862,16 @@ plt.show()
 #
 # ## What we found
 #
-# - In the first month, the risk of death falls much like a power of age. Over the other eleven an
-#   exponential fits better than a power, but the daily fall keeps slowing.
+# - In the first month, the risk of death falls much like a power of age. Over the other eleven it
+#   is only roughly exponential: the daily fall slows, and a power with a large shift fits better.
 # - The paper's product of the two explains {eval}`explained["power-exponential"]` of the deviance
 #   in the tabulated rates, yet integrates to {eval}`implied_text` deaths per 1,000, against
 #   {eval}`observed_text` observed. Fitted as true hazards, both the product and the sum add up, and
 #   the sum fits the pooled table far better.
-# - Gaps by health at birth shrink many times over during the year. The gap by the mother's
-#   education widens after the first month.
-# - The frailty model's likelihood has two peaks. A child's own risk falls on the lower one, and
-#   rises on the higher.
+# - Gaps by health at birth shrink many times over during the year. As a ratio, the gap by the
+#   mother's education is wider after the first month than during it.
+# - Fitted as a true hazard, the frailty model has a likelihood with two peaks. A child's own risk
+#   falls on the lower one, and rises on the higher.
 # - Recovery from shocks and selection on frailty can produce the same curve, so ages at death
 #   cannot choose between them.
 #

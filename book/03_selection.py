@@ -782,11 +782,12 @@ births_share = f"{paper_by_births['selection_share'].iloc[0]:.1%}"
 raw_excess = f"{births @ m[1] / births.sum() / (w[1] @ m[1]) - 1:.0%}"
 
 # %% [markdown]
-# With true hazards, selection's share is {eval}`true_share[0]` at birth and {eval}`true_share[1]` a
-# day later. The paper's curves give {eval}`paper_share[0]` at birth: they lose too few children, so
-# they select too little. Without selection the hazard at one day would be {eval}`true_excess[1]`
-# higher, where they say {eval}`paper_excess[1]`. The life table needs no model: weighting day 1's
-# rates by births raises their mean by {eval}`raw_excess`. Even so, the plunge would remain.
+# With our hourly curves, selection's share is {eval}`true_share[0]` at birth and
+# {eval}`true_share[1]` a day later. The paper's curves give {eval}`paper_share[0]` at birth. They
+# lose too few children, so they select too little: without selection the hazard at one day would be
+# {eval}`true_excess[1]` higher, where they say {eval}`paper_excess[1]`. The life table needs no
+# model: weighting day 1's rates by births raises their mean by {eval}`raw_excess`. Even so, the
+# plunge would remain.
 #
 # ## How sure is the share?
 #
@@ -811,12 +812,12 @@ def resample(rng):
 rng = np.random.default_rng(1)
 draws = [ic.decompose_change(resample(rng), "mean", [0, 1])["selection_share"] for _ in range(100)]
 margin = 2 * np.std(draws, ddof=1)
-refits = {"a day": true_fit(1), "an hour": hourly, "0.01 day": true_fit(100)}
+refits = {"a day": true_fit(1), "an hour": hourly, "a second": true_fit(86_400)}
 at_birth = {
     name: ic.vaupel_zhang(refit.laws, births, [0]).iloc[0] for name, refit in refits.items()
 }
 
-# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from a third to over a half."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from well under that to over a half."}} tags=["hide-input"]
 answers = {
     "Life table, day 0 to day 1": {
         "Rates first": rates_first,
@@ -855,9 +856,9 @@ first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 # %% [markdown]
 # Chance hardly matters: the interval is {eval}`chance`. Our choices matter far more. Merely timing
 # day 0's deaths at midday, instead of keeping the first hour apart, moves the midpoint to
-# {eval}`midday_share`. A shorter step is no cure: at birth, true hazards give anything from
+# {eval}`midday_share`. A shorter step is no cure: at birth, our three units give
 # {eval}`birth_range`. Day 0 holds {eval}`first_day_deaths` of the month's deaths in a single
-# interval, so the curves' shape within it is mostly assumed.
+# interval, so the curves' shape within it is mostly assumed, and their share at birth with it.
 #
 # ## What the strata cannot see
 #
@@ -1035,16 +1036,17 @@ rise_verdict = (
 # - Selection on gestation, birth weight and Apgar score explains {eval}`first_share["mean"]` of the
 #   fall from day 0 to day 1, and {eval}`later_share` of the daily falls from then to day 27.
 # - The first share is the midpoint of two orders of decomposition, {eval}`order_text[0]` and
-#   {eval}`order_text[2]`. At the instant of birth, true hazards give {eval}`birth_range`. Chance
-#   matters far less than these choices.
+#   {eval}`order_text[2]`. At the instant of birth, true hazards give {eval}`birth_range`, as the
+#   unit of age goes from a second to a day. Chance matters far less than these choices.
 # - A world in which no child's risk changes gives nearly the same deaths, shares and convergence.
 #   So the strata cannot tell recovery from selection on what was not recorded.
 #
 # ### Where we differ from the paper
 #
-# On the original data the paper's tables reproduce, with one exception ([replication
-# record](replication.py)). We agree that selection on the recorded traits explains a minority of
-# the fall from day to day. We find more of it in the first hours, and we do not take convergence as
+# On the original data the paper's tables are reproduced except Table 4, though Table 3 needs
+# weights other than those of its text ([replication record](replication.py)). We agree that
+# selection on the recorded traits explains a minority of the fall from day to day. We find that it
+# lowers the hazard at one day by more than the paper's curves do. And we do not take convergence as
 # evidence against frailty: the hidden differences that the paper allows for could produce it.
 #
 # ```{admonition} The paper's tables in detail

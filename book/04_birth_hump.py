@@ -922,9 +922,10 @@ plt.show()
 #
 # ### Where we differ from the paper
 #
-# On the original data the paper's estimates reproduce; the [replication record](replication.py)
-# lists them. Its reading of the gap by origin stands. The part that it gives to level, between the
-# sexes and in the 1990s, holds only for a straight baseline.
+# On the original data, most of the paper's numbers that we recomputed are reproduced, and the rest
+# are consistent with ours; the [replication record](replication.py) grades them. The paper's
+# reading of the gap by origin stands. The part that it gives to level, between the sexes and in the
+# 1990s, holds only for a straight baseline.
 #
 # ```{admonition} Smaller differences
 # :class: dropdown

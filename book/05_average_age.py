@@ -393,6 +393,8 @@ treated = [
     ic.Law("piecewise-constant", breaks=BREAKS, rates=first_week_halved * law.hazard(BREAKS[:-1]))
     for law in laws
 ]
+riskier = ic.Law("piecewise-constant", breaks=BREAKS, rates=3 * full_term.hazard(BREAKS[:-1]))
+term_tripled = f"{ic.competing_effects(riskier, preterm, 0.1):.0f}"
 with_medicine = f"{ic.competing_effects(*treated, 0.1):.0f}"
 term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 
@@ -403,8 +405,8 @@ term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 # A has full-term births only, and simulates the factor that grows with age.
 
 # %% [markdown]
-# **More risk by itself barely moves $a_0$.** Follow the dashed line in panel A. With a tenth of the
-# hazard at every age, $a_0$ is {eval}`flat_low` days. With three times the hazard it is
+# **The same factor for all barely moves $a_0$.** Follow the dashed line in panel A. With a tenth of
+# the hazard at every age, $a_0$ is {eval}`flat_low` days. With three times the hazard it is
 # {eval}`flat_high`. When deaths are rare, $S$ stays near 1, so
 # $a_0 \approx \int u\,h(u)\,du \big/ \int h(u)\,du$, and a constant factor on the hazard $h$
 # cancels.
@@ -418,10 +420,11 @@ term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 #
 # **Preterm births pull the other way.** In panel B, making one birth in ten preterm brings $a_0$
 # down to {eval}`tenth_preterm` days. That outweighs the factor of 3, since those few births supply
-# most of the deaths.
+# most of the deaths. In such a mix it matters *whose* risk rises. Tripling the full-term hazard
+# alone, equally at all ages, lifts $a_0$ to {eval}`term_tripled` days, by shifting the mix of deaths.
 #
-# **Medicine is a third effect.** Keep that one birth in ten, and halve every hazard in the first
-# week. Mortality falls and $a_0$ *rises*, to {eval}`with_medicine` days. So Andreev and Kingkade's
+# **Medicine is a third effect.** Keep that one birth in ten, and instead halve every hazard in the
+# first week. Mortality falls and $a_0$ *rises*, to {eval}`with_medicine` days. So Andreev and Kingkade's
 # account can also explain the turn in [Fig. 5.1](#fig-a0-rules), with no change in preterm births.
 #
 # ```{admonition} Why are the bands so wide, and the full-term level so high?
@@ -872,7 +875,8 @@ plt.show()
 # %% [markdown]
 # (fig-a0-lead)=
 # **Fig. 5.8** The bent line's RMSE minus the ratio's, with 95% intervals. Right of zero, the ratio
-# predicts better. The upper panel compares our fitted models, and the lower the published rules.
+# predicts better. The upper panel compares our fitted models, and the lower the published rules
+# on unseen years.
 
 # %% tags=["remove-input"]
 theirs = sample.groupby([country.rename("code"), sample["cohort"].rename("year")])[["imr", "u5mr"]]
@@ -926,14 +930,15 @@ script_slopes, our_slopes = (
 #
 # - Deaths come much earlier after preterm than full-term birth, so the mix of deaths shapes $a_0$.
 #   It can reverse a comparison that holds in every gestation group.
-# - Extra risk raises $a_0$ only if it multiplies the hazard more at later ages. More preterm births
-#   lower it, and preventing first-week deaths raises it.
+# - Multiplying every hazard by one factor barely moves $a_0$. It rises if the factor grows with age,
+#   or applies to full-term children alone. More preterm births lower it, and preventing first-week
+#   deaths raises it.
 # - Under 10 deaths per 1,000, Coale and Demeny's rule misses unseen years by {eval}`old_error`
 #   days, Andreev and Kingkade's by {eval}`ak_error`, and Alexander and Root's by {eval}`ar_error`.
 #   A constant {eval}`constant_days` days misses by {eval}`constant_error`.
 # - At that level, in the original data, the ratio of infant to under-five mortality beats a bent
-#   line in the paper's sample. In a second database it falls behind, mostly because the two sources
-#   define the ratio differently.
+#   line in the paper's sample. On a second database's unseen years it falls behind, mostly because
+#   the two sources define the ratio differently.
 # - Errors of a week or two hardly matter for life expectancy at low mortality. But if the timing of
 #   deaths is your subject, measure it.
 #

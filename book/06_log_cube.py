@@ -646,12 +646,37 @@ epidemic["alarms"] = f"{false_alarms['Poisson']:.0%}"
 epidemic["rotation"] = f"{rotation_p:.0%}"
 epidemic["verdict"] = "show" if rotation_p < 0.05 else "do not establish"
 
+
+def yearly_wave(start, end):
+    """Fit a sine wave to the log hazard between two ages, by quasi-Poisson regression."""
+    rows = cut(spells, start, end)
+    rows["time"] = ic.log_cube(rows["exit"]) - ic.log_cube(rows["entry"])
+    rows = rows.groupby(["year", "month"], as_index=False)[["event", "time"]].sum()
+    angle = 2 * np.pi * rows["month"].to_numpy() / 12
+    design = np.c_[np.ones(len(rows)), np.cos(angle), np.sin(angle)]
+    model = sm.GLM(rows["event"].to_numpy(), design, sm.families.Poisson(), exposure=rows["time"])
+    one = model.fit(scale="X2")
+    log_hazard = design @ one.params
+    return {
+        "peak": calendar.month_name[rows["month"][log_hazard.argmax()]],
+        "ratio": f"{np.exp(np.ptp(log_hazard)):.1f}",
+        "p": p_text(float(one.f_test(np.eye(3)[1:]).pvalue)),
+    }
+
+
+early_wave, late_wave = yearly_wave(0, 28), yearly_wave(28, 365)
+
 # %% [markdown]
 # The Poisson test finds a seasonal effect in {eval}`epidemic["alarms"]` of calendars that have
 # none. The clustered test also rejects too often, having few years for eleven comparisons. Of the
 # rotated calendars, {eval}`epidemic["rotation"]` look at least as seasonal as the real one, and that
 # share is itself a p-value. **These records {eval}`epidemic["verdict"]` an effect of the calendar
-# month.** The thin intervals still leave room for a sizeable one.
+# month after day 28.** The thin intervals still leave room for a sizeable one.
+#
+# A smooth yearly wave is a sharper test than twelve separate months. After day 28 it gives
+# {eval}`late_wave["p"]` (quasi-Poisson). In the first four weeks it peaks in
+# {eval}`early_wave["peak"]`, at {eval}`early_wave["ratio"]` times its lowest level
+# ({eval}`early_wave["p"]`). At that age, calendar month and month of birth are nearly the same thing.
 #
 # ### Traits fixed at birth
 #
@@ -813,7 +838,7 @@ law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"]
 # Lower is better, and a gap under about 2 means little. In the curved simulation the Gompertz law
 # wins, as it should, and comes close to the true 20. In Skellefteå the {eval}`best_law` law leads,
 # and across the three laws the endogenous part runs from {eval}`law_span` per 1,000. **Changing the
-# law takes the answer outside the log cube's interval**, because each law is carried back into a
+# law can take the answer outside the log cube's interval**, because each law is carried back into a
 # month where it was not fitted. Nor does the best fit after day 28 make a law right before it. A
 # falling Weibull hazard is infinite at birth, and so claims more of the early deaths.
 #
@@ -1011,10 +1036,11 @@ check = {
 # - The Skellefteå file has no death on the day of birth. Restoring that day at Västerbotten's rate
 #   raises the endogenous share from {eval}`town["share"]` to {eval}`mended["share"]`, and no check
 #   of the line can see the loss.
-# - Other laws for the exogenous part take the answer outside the log cube's interval.
+# - Another law for the exogenous part can take the answer outside the log cube's interval.
 # - The straight line describes a population: a group born in one season need not follow it.
 # - Deaths come in bursts, so a Poisson test often finds seasons that are not there. With the
-#   bursts allowed for, these records {eval}`epidemic["verdict"]` an effect of the calendar month.
+#   bursts allowed for, these records {eval}`epidemic["verdict"]` an effect of the calendar month
+#   after day 28.
 # - The log cube is not universal: {eval}`wide["near"]` of the national tables are nearly straight.
 # - In the US in 2012, deaths from causes present at birth go on well past day 28.
 #

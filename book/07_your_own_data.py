@@ -320,8 +320,9 @@ abroad = fine[nation(fine) != "USA"]
 # %% [markdown]
 # We also score the [power-exponential law](glossary.md#terms), and two rules that use only the
 # level of mortality ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
-# 2022](references.bib#alexander-root)). The score is the *root mean squared error* (RMSE), the
-# typical size of a miss.
+# 2022](references.bib#alexander-root)). And we try a plainer curve than the cubic: cumulative
+# deaths as one power of age, through day 28 and the year's end. The score is the *root mean squared
+# error* (RMSE), the typical size of a miss.
 
 # %% tags=["hide-input"]
 edges = np.append(daily["age"], 365)
@@ -348,6 +349,12 @@ def regression(columns):
     return (x * own).sum(axis=1), us_x @ fitted["USA"]
 
 
+def one_power(table):
+    """The mean age if cumulative deaths grow as a power of age."""
+    power = np.log(1 - table["post-neonatal"]) / np.log(28 / 365.25)
+    return 365.25 * power / (1 + power)
+
+
 line, us_line = regression(["post-neonatal"])
 plain, us_plain = regression(["post-neonatal", "rest of month", "q0"])
 with warnings.catch_warnings():
@@ -371,10 +378,10 @@ def misses(table, true, limits, rivals):
     return pd.DataFrame(estimates | rivals).sub(true, axis=0)
 
 
-names = ["Andreev-Kingkade", "Straight line", "Regression"]
-rivals = dict(zip(names, [rule, line, plain], strict=True))
+names = ["Andreev-Kingkade", "Power of age", "Straight line", "Regression"]
+rivals = dict(zip(names, [rule, one_power(known), line, plain], strict=True))
 errors = misses(coarse, truth, default, rivals | {"Alexander-Root": ratio_rule})
-rivals = dict(zip(names, [us_rule, us_line, us_plain], strict=True))
+rivals = dict(zip(names, [us_rule, one_power(us_known), us_line, us_plain], strict=True))
 three, four = (ic.mean_age_interval(t, reference=abroad) for t in (us_three, us_four))
 three_errors = misses(us_three, us_truth, three, rivals)
 rivals["Power-exponential"] = pd.Series(by_law, us_truth.index)
@@ -416,6 +423,7 @@ score = {
         "shift": (midpoint_truth - truth).mean(),
         "other truth": rmse(default["estimate"] - midpoint_truth),
         "other line": rmse(line - midpoint_truth),
+        "other power": rmse(one_power(known) - midpoint_truth),
         "other cubic": rmse(errors["Cubic"] + truth - midpoint_truth),
     }.items()
 }
@@ -423,8 +431,9 @@ score = {
 # %% [markdown]
 # In the original data **the simple rivals win.** On the countries the cubic misses by
 # {eval}`score["Cubic"]` days, the line by {eval}`score["Straight line"]` and the regression by
-# {eval}`score["Regression"]`. The cubic knows only the table in front of it, while the line has
-# seen where late deaths fall in other countries.
+# {eval}`score["Regression"]`. The power of age, which learns nothing from other countries, comes
+# close to the line, at {eval}`score["Power of age"]`. So the fault lies with this cubic, not with
+# curves.
 #
 # So the library's default *is* that regression, or the line if you have no births, and `graduate`
 # shapes the last group to match. It adds one guard: neither $q_0$ nor that shape may go beyond the
@@ -440,8 +449,9 @@ score = {
 # the strata, the default does {eval}`merging` if you merge the first day into the first week.
 #
 # Holding out tests the coefficients, not the design. We chose this form and its guard from about
-# twenty, with these scores in view, so the scores are a little kind. And the tables come from
-# countries with good registration, most of them rich. Yours may be unlike any of them.
+# twenty, and the power of age from about ten curves, with these scores in view, so the scores are a
+# little kind. And the tables come from countries with good registration, most of them rich. Yours
+# may be unlike any of them.
 #
 # ```{admonition} Does the ranking depend on the truth, or on the subset?
 # :class: dropdown
@@ -449,13 +459,15 @@ score = {
 # For the US, midpoints of single days give the truth. The countries' first group is a whole week,
 # so their truth is the cubic through all their weeks and months. Midpoints of those put it
 # {eval}`score["shift"]` days later. Against that truth the cubic scores
-# {eval}`score["other cubic"]` days, the line {eval}`score["other line"]` and the default
-# {eval}`score["other truth"]`.
+# {eval}`score["other cubic"]` days, the line {eval}`score["other line"]`, the power of age
+# {eval}`score["other power"]` and the default {eval}`score["other truth"]`. In the original data,
+# the line and the power change places.
 #
 # Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
 # {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
-# {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, $q_0$ has little to
-# add: the line scores {eval}`score["low line"]` days and the default {eval}`score["low"]`.
+# {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, the line scores
+# {eval}`score["low line"]` days and the default {eval}`score["low"]`: in the original data, $q_0$
+# does harm there.
 # ```
 #
 # ## How sure is the estimate?
@@ -636,8 +648,9 @@ _, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"
 # pattern. It has too many deaths in the week after the first day, too few around three months, and
 # too many at the end. The power-plus-exponential, with five parameters, misplaces {eval}`five`.
 # Some of that is the chance scatter of single days, which we are content to lose. The four counts
-# misplace {eval}`counted`, mostly within the first day: graduated hours are a rough guess. (The [stand-in](glossary.md#terms) is
-# simulated from the five-parameter law, so on it that law leaves only chance.)
+# misplace {eval}`counted`, mostly within the first day: graduated hours are a rough guess. (The
+# [stand-in](glossary.md#terms) is simulated from the five-parameter law, so on it that law leaves
+# only chance.)
 #
 # (own-command-line)=
 # ## All of it in one command

@@ -206,19 +206,25 @@ def test_simpsons_paradox(load_original, deaths):
     assert np.average(means.loc[BLACK], weights=standardised) > overall.loc[WHITE, "mean"]
 
 
-@finding(CHAPTER, "Extra risk raises $a_0$ only if it multiplies the hazard more at later ages.")
+@finding(
+    CHAPTER,
+    "Multiplying every hazard by one factor barely moves $a_0$. It rises if the factor grows with "
+    "age, or applies to full-term children alone.",
+)
 @finding(
     CLOSING,
-    "Multiplying the hazard equally at all ages barely moves the average age; to raise it, the "
-    "factor must grow with age.",
+    "Multiplying every hazard by one factor barely moves the average age; it rises if the factor "
+    "grows with age, or applies to full-term children alone.",
 )
-def test_only_a_growing_factor_raises_the_mean_age(hazards):
+def test_which_factors_raise_the_mean_age(hazards):
     ramp = np.linspace(0, 1, 365)
     for share, factor in itertools.product([0, 0.1, 0.2], [1.5, 2, 3]):
         before = mean_age(hazards, share)
         assert -1 < mean_age(factor * hazards, share) - before < 0.5
         assert mean_age((factor - (factor - 1) * ramp) * hazards, share) < before
         assert mean_age((1 + (factor - 1) * ramp) * hazards, share) > before + 5
+        if share:
+            assert mean_age([[factor], [1]] * hazards, share) > before + 3
 
 
 @finding(CHAPTER, "More preterm births lower it, and preventing first-week deaths raises it.")
@@ -271,12 +277,13 @@ def test_the_ratio_leads_in_the_papers_sample(sample, folds):
 
 @finding(
     CHAPTER,
-    "In a second database it falls behind, mostly because the two sources define the ratio "
-    "differently.",
+    "On a second database's unseen years it falls behind, mostly because the two sources define "
+    "the ratio differently.",
 )
 @finding(
     CLOSING,
-    'In a second database it falls behind, mostly because their "under five" includes age five.',
+    "On a second database's unseen years it falls behind, mostly because their "
+    '"under five" includes age five.',
 )
 def test_the_ratio_trails_in_the_second_database(sample, second):
     low = unseen(second)

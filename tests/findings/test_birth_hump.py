@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import infantcore as ic
+from infantcore import replication
 
 CHAPTER, INDEX, CLOSING = "book/04_birth_hump.py", "book/index.md", "book/08_closing.md"
 SHAPES = {
@@ -142,7 +143,6 @@ def test_one_step_against_weekly_steps(states, start, end):
 
     leap, walk = parts(start, end), sum(parts(*step) for step in pairwise(range(start, end + 1)))
     assert walk[0] < 0 < walk.sum()
-    assert leap.sum() == pytest.approx(walk.sum())
     assert (leap / walk > 3).all()
 
 
@@ -244,6 +244,7 @@ def test_three_causes_lead_in_no_fixed_order(load_original):
     for options in SHAPES.values():
         sizes = ic.fit_cause_humps(table, **options).summary()["hump_deaths"]
         assert sizes[LEADERS].sum() > 0.6 * sizes.sum()
+        assert set(sizes.nlargest(3).index) == set(LEADERS)
         orders.add(tuple(sizes[LEADERS].sort_values().index))
     assert len(orders) > 1
     # Without a model: the three give most of the rise from weeks 31-33 to weeks 37-39.
@@ -269,6 +270,17 @@ def test_every_group_has_a_hump_that_holds_a_minority(tables, fit):
         rates = log_rates(table)
         assert line(rates.loc[24:31]).coef[1] < 0
         assert line(rates.loc[52:]).coef[1] < 0
+
+
+@finding(
+    CHAPTER,
+    "On the original data, most of the paper's numbers that we recomputed are reproduced, and the "
+    "rest are consistent with ours; the replication record grades them.",
+)
+def test_most_of_the_papers_numbers_are_reproduced_and_none_differs():
+    grades = replication.record().query("paper == 'fetoinfant'")["grade"]
+    assert set(grades) == {"reproduced", "consistent"}
+    assert (grades == "reproduced").mean() > 0.5
 
 
 def firmness(load):

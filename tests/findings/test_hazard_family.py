@@ -71,7 +71,8 @@ def rate_ratio(rows, group, base, start, end):
 @finding(
     CHAPTER,
     """In the first month, the risk of death falls much like a power of age. Over the other eleven
-    an exponential fits better than a power, but the daily fall keeps slowing.""",
+    it is only roughly exponential: the daily fall slows, and a power with a large shift fits
+    better.""",
 )
 @finding(
     INDEX,
@@ -90,6 +91,9 @@ def test_a_power_and_then_roughly_an_exponential(table):
         exponential = line(table, start, 365)
         assert exponential.deviance < line(table, start, 365, np.log).deviance - 100
         assert exponential.deviance < 0.05 * exponential.null_deviance
+        for shift in (200, 300, 500):
+            shifted = line(table, start, 365, lambda age, c=shift: np.log(age + c))
+            assert shifted.deviance < exponential.deviance - 100
     for edges in ([30, 60, 90, 180, 270, 365], [28, 112, 196, 280, 365]):
         lines = [line(table, *span) for span in pairwise(edges)]
         assert (np.diff([one.params[1] for one in lines]) < 0).all()
@@ -143,7 +147,7 @@ def test_the_published_curve_fits_the_rates_and_loses_deaths(table, sentence):
     exponential, which the paper proposes but does not fit, then does far better than their product
     in the pooled table.""",
 )
-@finding(README, "Fitted to add up, a power plus an exponential does far better.")
+@finding(README, "When both are fitted to add up, a power plus an exponential does far better.")
 def test_true_hazards_add_up_and_the_sum_wins(table, true_hazards):
     for law in (PRODUCT, SUM):
         implied = implied_mortality(true_hazards[law].law)
@@ -180,9 +184,13 @@ def test_gaps_by_health_shrink(strata, base, groups):
                 assert first_day > 3 * rate_ratio(rows, group, base, start, 365)[0] > 3
 
 
-@finding(CHAPTER, "The gap by the mother's education widens after the first month.")
+@finding(
+    CHAPTER,
+    """As a ratio, the gap by the mother's education is wider after the first month than during
+    it.""",
+)
 @pytest.mark.parametrize("group", ["High school", "Elementary or less"])
-def test_the_gap_by_education_widens(strata, group):
+def test_the_ratio_by_education_rises_and_the_difference_falls(strata, group):
     base = "College or university"
     for _, rows in strata.groupby("cohort", observed=True):
         for first in (0, 1):  # with and without the day of birth
@@ -190,12 +198,16 @@ def test_the_gap_by_education_widens(strata, group):
             late, late_error = rate_ratio(rows, group, base, 28, 365)
             assert early > 1
             assert np.log(late / early) > 1.96 * np.hypot(early_error, late_error)
+            sums = rows[(rows["group"] == base) & (rows["age"] >= first)]
+            sums = sums.groupby(sums["age"] >= 28)[["deaths", "exposure"]].sum()
+            early_base, late_base = sums["deaths"] / sums["exposure"]
+            assert (late - 1) * late_base < (early - 1) * early_base
 
 
 @finding(
     CHAPTER,
-    """The frailty model's likelihood has two peaks. A child's own risk falls on the lower one, and
-    rises on the higher.""",
+    """Fitted as a true hazard, the frailty model has a likelihood with two peaks. A child's own
+    risk falls on the lower one, and rises on the higher.""",
 )
 @finding(
     CLOSING,
@@ -224,6 +236,8 @@ def test_two_peaks(table, true_hazards, lower_peak):
     assert true_hazards[SUM].deviance < 2 * higher.cost < lower.cost < valley / 2 - 1000
     for rows in (ic.life_table(table, breaks=range(366)), table.query("age >= 1")):
         assert ic.fit_hazard(rows, HOUGAARD).params["b"] < 0
+    # At the start of each interval, the best fit has own risk falling.
+    assert ic.fit_hazard(table, HOUGAARD, at="start").params["b"] > 0
 
 
 @finding(

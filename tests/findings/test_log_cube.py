@@ -49,18 +49,17 @@ def children(load_original):
     return load_original("skelleftea")
 
 
-@pytest.fixture(scope="module")
-def months(children):
-    """Deaths after day 28 and log-cube exposure, with a row a year and a column a month."""
+def by_month(children, first, last):
+    """Deaths and log-cube exposure between two ages, with a row a year and a column a month."""
     born, ages = children["birthdate"].to_numpy("datetime64[D]"), children["exit"].to_numpy()
     deaths, exposure = np.zeros((2, 37 * 12))
     for step in range(13):
         month = born.astype("datetime64[M]") + step
-        start, end = ((edge - born).astype(float).clip(28, 365) for edge in (month, month + 1))
+        start, end = ((edge - born).astype(float).clip(first, last) for edge in (month, month + 1))
         place = (month - np.datetime64("1850-01")).astype(int)
         np.add.at(deaths, place, children["event"].to_numpy() & (start < ages) & (ages <= end))
         np.add.at(exposure, place, clock(ages.clip(start, end)) - clock(start))
-    assert deaths.sum() == len(children.query("event and 28 < exit <= 365"))
+    assert deaths.sum() == len(children.query("event and @first < exit <= @last"))
     return deaths.reshape(-1, 12)[:36], exposure.reshape(-1, 12)[:36]
 
 
@@ -142,7 +141,8 @@ def test_the_shares_in_the_readme(children, sentence):
 
 
 @pytest.mark.finding(
-    CHAPTER, "Other laws for the exogenous part take the answer outside the log cube's interval."
+    CHAPTER,
+    "Another law for the exogenous part can take the answer outside the log cube's interval.",
 )
 @pytest.mark.finding(CLOSING, "and another law for the later deaths moves it outside its interval.")
 @pytest.mark.parametrize("first_day", [0, 1])
@@ -180,15 +180,16 @@ def test_seasons_of_birth_bend_more_than_their_sum(children, middle):
 @pytest.mark.finding(
     CHAPTER,
     """Deaths come in bursts, so a Poisson test often finds seasons that are not there. With the
-    bursts allowed for, these records # an effect of the calendar month.""",
+    bursts allowed for, these records # an effect of the calendar month after day 28.""",
 )
 @pytest.mark.finding(
     CLOSING,
-    "An apparent effect of the calendar month is no more than bursts of deaths can produce.",
+    """After day 28, an apparent effect of the calendar month is no more than bursts of deaths can
+    produce.""",
 )
 @pytest.mark.parametrize("level_by_year", [False, True])
-def test_bursts_can_account_for_the_calendar_month(months, level_by_year):
-    deaths, exposure = months
+def test_bursts_can_account_for_the_calendar_month(children, level_by_year):
+    deaths, exposure = by_month(children, 28, 365)
     over = {"axis": 1 if level_by_year else None, "keepdims": True}
     expected = exposure * deaths.sum(**over) / exposure.sum(**over)
 
@@ -207,6 +208,19 @@ def test_bursts_can_account_for_the_calendar_month(months, level_by_year):
     assert np.mean(rotated > critical) > 1 / 3
     assert np.mean(rotated >= real) > 0.2
     assert stats.f.sf(real / 11 / dispersion, 11, df) > 0.2
+
+
+def test_a_yearly_wave_shows_only_in_the_first_four_weeks(children):
+    turns = np.exp(2j * np.pi * np.random.default_rng(2).integers(12, size=(2000, 36)) / 12)
+
+    def rotation_p(first, last):
+        deaths, exposure = by_month(children, first, last)
+        excess = deaths - exposure * deaths.sum() / exposure.sum()
+        waves = excess @ np.exp(2j * np.pi * np.arange(12) / 12)
+        return np.mean(abs(turns @ waves) >= abs(waves.sum()))
+
+    assert rotation_p(0, 28) < 0.05
+    assert rotation_p(28, 365) > 0.2
 
 
 @pytest.mark.finding(

@@ -137,7 +137,7 @@ def counts(table):
 
 @pytest.fixture(scope="module")
 def at_birth(table):
-    return [share_at_birth(table, per_day) for per_day in (1, 24, 100)]
+    return [share_at_birth(table, per_day) for per_day in (86_400, 24, 1)]
 
 
 @finding(
@@ -185,6 +185,9 @@ def test_recorded_traits_explain_a_minority_in_either_order_and_any_steps(counts
         shares = orders(counts, ages)
         assert shares.min() > 0
         assert shares.max() < 0.5
+    # With probabilities of dying in place of rates, only the midpoint stays a minority.
+    by_probability = orders(counts._replace(exposure=counts.at_risk))
+    assert by_probability.mean() < 0.5 < by_probability.max()
     for ages in ([1, 2], [1, 27], [1, 7, 14, 21, 27], range(1, 28)):
         assert orders(counts, ages).max() < 0.12
     for size in (1, 2):
@@ -208,7 +211,8 @@ def test_the_readmes_numbers(counts, sentence):
 @finding(
     CHAPTER,
     "The first share is the midpoint of two orders of decomposition, # and #. At the instant of "
-    "birth, true hazards give #. Chance matters far less than these choices.",
+    "birth, true hazards give #, as the unit of age goes from a second to a day. Chance matters "
+    "far less than these choices.",
 )
 @finding(
     CLOSING,
@@ -221,8 +225,9 @@ def test_choices_matter_more_than_chance(counts, at_birth):
     assert np.ptp(orders(counts)) > 10 * chance
     assert np.ptp(at_birth) > 10 * chance
     assert orders(counts).mean() - orders(counts.pooled(["gestation"])).mean() > 10 * chance
-    # The paper's Table 3 has 23.5%.
-    assert 0.3 < min(at_birth) < 0.5 < max(at_birth) < 0.7
+    second, hour, day = at_birth
+    # The paper's Table 3 has 23.5%, and the unit decides on which side of it we fall.
+    assert 0 < second < 0.235 < hour < 0.5 < day < 0.7
 
 
 @finding(

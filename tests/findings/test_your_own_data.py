@@ -78,12 +78,14 @@ class Countries:
         deaths = self.coarse.pivot_table("deaths", COUNTRY_YEAR, "age", observed=True)
         shares = deaths.div(deaths.sum(axis=1), axis=0).loc[self.truth.index].to_numpy()
         q0 = q0_of(self.coarse, COUNTRY_YEAR).loc[self.truth.index]
+        power = np.log(shares[:, :2].sum(axis=1)) / np.log(28 / 365.25)
         return pd.DataFrame(
             {
                 "default": self.limits["estimate"],
                 "regression": self.regression(np.column_stack([shares, q0])),
                 "line": self.regression(np.vander(shares[:, 2], 2)),
                 "cubic": ic.mean_age_at_death(self.coarse, method="cubic"),
+                "power": 365.25 / (1 + 1 / power),
                 "rule": rule(q0, "both"),
             }
         )
@@ -147,8 +149,9 @@ def test_untidy_files(tmp_path):
 @pytest.mark.finding(
     "book/08_closing.md",
     "From three age groups, a straight line in the post-neonatal share gives a nation's mean age "
-    "at death more closely than a smooth curve or a rule based on the level of mortality, and "
-    "adding that level to the line does better still.",
+    "at death more closely than a cubic or a rule based on the level of mortality, and a plain "
+    "power of age does about as well. Adding the level to the line helps, except where mortality "
+    "is lowest.",
 )
 @pytest.mark.parametrize("truth", ["truth", "midpoint_truth"])
 def test_the_simple_rivals_win_and_the_default_is_the_best_of_them(countries, truth):
@@ -156,6 +159,11 @@ def test_the_simple_rivals_win_and_the_default_is_the_best_of_them(countries, tr
     assert len(countries.truth) == 1219
     assert score["default"] <= score["regression"] < score["line"] < score["cubic"] < score["rule"]
     assert score["default"] == pytest.approx(score["regression"], abs=0.05)
+    assert abs(score["power"] - score["line"]) < (score["cubic"] - score["line"]) / 2
+    errors = countries.estimates.sub(getattr(countries, truth), axis=0)
+    low = q0_of(countries.coarse, COUNTRY_YEAR).loc[errors.index] < 0.005
+    assert rmse(errors["default"][low]) > rmse(errors["line"][low])
+    assert rmse(errors["default"][~low]) < rmse(errors["line"][~low])
 
 
 def test_no_one_country_decides_the_ranking(countries):
