@@ -5,7 +5,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)/python -m
 
-.PHONY: book lab test lint data figures clean
+.PHONY: book lab test test-all lint data figures numbers clean
 
 book: $(VENV)/book.installed
 	@$(RUN) infantcore book $(ARGS)
@@ -19,8 +19,15 @@ data: $(VENV)/book.installed
 figures: $(VENV)/dev.installed
 	@$(RUN) tests.findings.figures
 
+numbers: $(VENV)/dev.installed
+	@$(RUN) tools.renumber
+
 test: $(VENV)/dev.installed
-	$(RUN) pytest $(ARGS)
+	$(RUN) pytest --quiet --numprocesses auto --dist loadfile -m "not slow" $(ARGS)
+
+# One at a time, since they share two builds of the book, and each build uses two cores.
+test-all: test
+	$(RUN) pytest --quiet -m slow $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(RUN) ruff check .

@@ -2,5 +2,8 @@
 
 import lazy_loader
 
+from infantcore import _old_paths
+
 # The names in __init__.pyi load on first use, so the command line starts before pandas does.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_old_paths.install()

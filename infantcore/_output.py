@@ -1,5 +1,6 @@
 """Write a file whole or not at all."""
 
+import os
 import shutil
 import uuid
 from pathlib import Path
@@ -13,7 +14,11 @@ def write_whole(path: Path, content: bytes) -> None:
     target = path.resolve()
     partial = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        partial.write_bytes(content)
+        # Not tempfile, whose files only their owner can read: a class may share this folder.
+        with partial.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)

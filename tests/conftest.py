@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -23,12 +24,14 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(scratch, ignore_errors=True))
     config.add_cleanup(patch.undo)
 
-    archive = os.environ.get("INFANTCORE_ARCHIVE")
+    # A parallel worker inherits the environment as changed here, so it is told the archive.
+    archive = getattr(config, "workerinput", os.environ).get("INFANTCORE_ARCHIVE")
     config.stash[ARCHIVE] = Path(archive).expanduser().resolve() if archive else None
     patch.delenv("INFANTCORE_ARCHIVE", raising=False)
     patch.setenv("INFANTCORE_DATA", "stand-in")
     patch.setenv("INFANTCORE_CACHE", str(scratch / "cache"))
     patch.setenv("MPLBACKEND", "agg")
+    patch.setenv("OPENBLAS_NUM_THREADS", "1")  # The workers already fill the cores.
 
     guard = runpy.run_path(str(OFFLINE / "network_guard.py"))
     config.stash[NETWORK_LOG] = scratch / "network.log"
@@ -38,6 +41,22 @@ def pytest_configure(config):
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         patch.delenv(name)
     guard["install"]()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node):
+    node.workerinput["INFANTCORE_ARCHIVE"] = str(node.config.stash[ARCHIVE] or "")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    """One line on what did not run, however many tests that is."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    parts = [f"{count} for want of {why.removeprefix('needs ')}" for why, count in reasons.items()]
+    if config.option.markexpr == "not slow":
+        parts.append("the browser, whole-book and install tests (make test-all)")
+    if parts:
+        terminalreporter.write_line(f"Not run: {'; '.join(parts)}.")
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -79,7 +98,7 @@ def archive_folder(pytestconfig):
     """The folder of original files, for fixtures that outlive one test."""
     folder = pytestconfig.stash[ARCHIVE]
     if folder is None:
-        pytest.skip("needs the originals: set INFANTCORE_ARCHIVE (see 'infantcore data fetch')")
+        pytest.skip("needs the originals (INFANTCORE_ARCHIVE)")
     return folder
 
 
@@ -109,7 +128,7 @@ def user_files():
     """The folder of real files as statistical offices publish them."""
     folder = os.environ.get("INFANTCORE_USER_FILES")
     if not folder:
-        pytest.skip("needs published files: set INFANTCORE_USER_FILES (see docs/testing.md)")
+        pytest.skip("needs published files (INFANTCORE_USER_FILES)")
     return Path(folder).expanduser().resolve()
 
 

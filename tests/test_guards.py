@@ -62,6 +62,7 @@ def test_an_attempt_fails_its_test_even_when_caught(suite):
     blamed = re.findall(r"^FAILED \S+::test_(\w+) - Tried to reach", report, re.MULTILINE)
     assert blamed == ["here", "lookup", "subprocess", "kernel"], report
     assert "4 failed, 1 passed, 1 skipped" in report
+    assert "\nNot run: 1 for want of the originals (INFANTCORE_ARCHIVE).\n" in report
 
 
 def test_skips_can_be_forbidden(suite, tmp_path):

@@ -8,28 +8,40 @@ import pytest
 import infantcore
 
 PACKAGE = Path(infantcore.__file__).parent
-FOUNDATIONS = {"_arguments", "_laws", "_life_tables", "_tables", "_types", "errors"}
-METHODS = {
-    *("_a0", "_a0_models", "_bayes", "_biometric", "_decomposition", "_fitting", "_graduation"),
-    *("_hump", "_mechanisms", "_multilevel", "_results"),
-}
-DATA = {"_reading", "datasets", "nchs"}
-PRESENTATION = {"_analysis", "plots", "replication"}
-COMMANDS = {"__main__", "_book", "_output", "_refit", "cli"}
-BELOW_COMMANDS = FOUNDATIONS | METHODS | (DATA - {"nchs"}) | PRESENTATION
+BASE = {"_inputs", "_types", "errors"}
+FORMULAS = BASE | {"formulas", "numerics", "laws", "life_tables"}
+TOPICS = {"hazard", "selection", "birth_hump", "average_age", "log_cube", "graduation"}
+CORE = FORMULAS | TOPICS | {"results"}
+DATA = {"_files", "datasets", "nchs"}
+PRESENTATION = {"_report", "plots", "replication"}
+BELOW_COMMANDS = CORE | PRESENTATION | {"_files", "datasets", "_output"}
 ALLOWED = {
-    **dict.fromkeys(FOUNDATIONS, FOUNDATIONS),
-    **dict.fromkeys(METHODS, FOUNDATIONS | METHODS),
-    **dict.fromkeys(DATA, FOUNDATIONS),
-    **dict.fromkeys(PRESENTATION, BELOW_COMMANDS),
-    **dict.fromkeys(COMMANDS, BELOW_COMMANDS | COMMANDS),
-    "cli": BELOW_COMMANDS | COMMANDS | {"nchs"},
+    **dict.fromkeys(BASE | {"_old_paths", "_output"}, BASE),
+    **dict.fromkeys(FORMULAS - BASE, FORMULAS),
+    "numerics": BASE,
+    "formulas": BASE | {"numerics"},
+    # A topic needs no other topic, so a chapter's methods can be read alone.
+    **dict.fromkeys(TOPICS | {"results"}, FORMULAS | {"results"}),
+    **dict.fromkeys(DATA, FORMULAS - {"numerics"} | {"_output"}),
+    **dict.fromkeys(PRESENTATION | {"_book"}, BELOW_COMMANDS),
+    "cli": BELOW_COMMANDS | {"_book", "nchs"},
+    "__main__": {"cli"},
+}
+
+
+def part_of(module):
+    return module.removeprefix("infantcore.").removeprefix("_core.").split(".")[0]
+
+
+FILES = {
+    path: part_of(".".join(path.relative_to(PACKAGE).with_suffix("").parts))
+    for path in PACKAGE.rglob("*.py")
 }
 
 
 def nodes(part):
-    for path in [PACKAGE / f"{part}.py", *(PACKAGE / part).rglob("*.py")]:
-        if path.exists():
+    for path in FILES:
+        if FILES[path] == part:
             yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 
@@ -46,20 +58,17 @@ def imports(part):
 
 
 def test_every_part_has_a_layer():
-    parts = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
-    assert {part.removesuffix(".py") for part in parts} - {"__init__"} == set(ALLOWED)
+    assert set(FILES.values()) - {"__init__"} == set(ALLOWED)
 
 
 @pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_imports_run_one_way(part):
-    inside = {name for name in imports(part) if name.split(".")[0] == "infantcore"}
-    assert {name.removeprefix("infantcore.").split(".")[0] for name in inside} <= {
-        part,
-        *ALLOWED[part],
-    }
+    inside = {part_of(name) for name in imports(part) if name.split(".")[0] == "infantcore"}
+    assert inside <= {part, *ALLOWED[part]}
 
 
-@pytest.mark.parametrize("part", sorted(FOUNDATIONS | METHODS))
-def test_no_method_draws_or_prints(part):
-    assert not {name.split(".")[0] for name in imports(part)} & {"matplotlib", "seaborn", "click"}
-    assert not [node for node in nodes(part) if isinstance(node, ast.Name) and node.id == "print"]
+@pytest.mark.parametrize("part", sorted(CORE))
+def test_the_core_reads_no_file_and_neither_draws_nor_prints(part):
+    libraries = {name.split(".")[0] for name in imports(part)}
+    assert not libraries & {"matplotlib", "seaborn", "click", "pathlib", "os", "json", "importlib"}
+    assert not {node.id for node in nodes(part) if isinstance(node, ast.Name)} & {"print", "open"}

@@ -59,7 +59,7 @@ def test_the_methods_load_no_heavy_library_until_they_run(python):
     loaded = python(
         "-c", "import sys; from infantcore import *; print(*sys.modules)"
     ).stdout.split()
-    assert "infantcore._fitting.fit" in loaded
+    assert "infantcore._core.hazard.fit_hazard" in loaded
     assert not set(loaded) & HEAVY
 
 

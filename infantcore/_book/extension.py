@@ -16,7 +16,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from infantcore._book.fingerprint import fingerprint
 from infantcore._book.markup import for_sphinx
-from infantcore._book.standalone import standalone_notebook
+from infantcore._book.notebooks import standalone_notebook
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

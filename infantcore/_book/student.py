@@ -4,8 +4,8 @@ from pathlib import Path
 
 import nbformat
 
+from infantcore._book.notebooks import standalone_notebook
 from infantcore._book.sources import Sources, files_under
-from infantcore._book.standalone import standalone_notebook
 
 
 def student_edition(book: Path) -> Sources:

@@ -98,9 +98,9 @@ def analyze(
     file = file or book_root() / "book" / "example.csv"
     if html:
         _check_destination(html, [file, births])
-    from infantcore._analysis import run, terminal
-    from infantcore._analysis.as_json import to_json
-    from infantcore._analysis.tables import inert
+    from infantcore._report import run, terminal
+    from infantcore._report.as_json import to_json
+    from infantcore._report.tables import inert
 
     given = {name: value for name, value in options.items() if value}
     if "by" in given:
@@ -117,7 +117,7 @@ def analyze(
         laws_up_to=math.inf if as_json or html else terminal.MOST_IN_FULL,
     )
     if html:
-        from infantcore._analysis.page import to_html
+        from infantcore._report.page import to_html
 
         write_whole(html, to_html(report, partial(_progress, "Writing the page")).encode())
     _say(to_json(report) if as_json else terminal.summary(report))

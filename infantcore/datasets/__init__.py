@@ -11,6 +11,6 @@ Three environment variables apply, and each is read at every call:
 """
 
 from infantcore.datasets._api import fetch, load, names, status
-from infantcore.datasets._model import DataError
+from infantcore.datasets._dataset import DataError
 
 __all__ = ["DataError", "fetch", "load", "names", "status"]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from infantcore.datasets import _messages, _store
 from infantcore.datasets._catalogue import CATALOGUE
-from infantcore.datasets._model import DataError, Dataset, Original, UnavailableError
+from infantcore.datasets._dataset import DataError, Dataset, Original, UnavailableError
 
 SOURCES = ("auto", "original", "stand-in")
 

@@ -17,7 +17,7 @@ from infantcore.datasets import (
     _us_proxy,
     _us_race_gestation,
 )
-from infantcore.datasets._model import Dataset
+from infantcore.datasets._dataset import Dataset
 
 CATALOGUE: dict[str, Dataset] = {
     "us-daily": _us_daily.DATASET,

@@ -6,6 +6,8 @@ Ages run along the last axis of each array, and any axes before it count populat
 import numpy as np
 import pandas as pd
 
+from infantcore._core.formulas.exposure import mid_interval_exposure
+
 
 def cohort_table(
     breaks: np.ndarray, at_risk: np.ndarray, deaths: np.ndarray, exposure: np.ndarray
@@ -28,7 +30,8 @@ def cohort_table(
 def closed_cohort(breaks: np.ndarray, size: float | np.ndarray, deaths: np.ndarray) -> pd.DataFrame:
     """Return the table of a cohort that only death leaves, on average in mid-interval."""
     at_risk = np.expand_dims(size, -1) - deaths.cumsum(axis=-1) + deaths
-    return cohort_table(breaks, at_risk, deaths, np.diff(breaks) * (at_risk - deaths / 2))
+    exposure = mid_interval_exposure(np.diff(breaks), at_risk, deaths)
+    return cohort_table(breaks, at_risk, deaths, exposure)
 
 
 def draw_deaths(

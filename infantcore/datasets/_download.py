@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from infantcore.datasets import _messages
-from infantcore.datasets._model import DataError, DeadNetworkError, Original, UnavailableError
+from infantcore.datasets._dataset import DataError, DeadNetworkError, Original, UnavailableError
 
 
 class Pace(NamedTuple):

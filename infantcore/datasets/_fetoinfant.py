@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from infantcore._tables import WEEKS_SINCE_24
+from infantcore._core.formulas import birth_hump
+from infantcore._inputs import WEEKS_SINCE_24
 from infantcore.datasets._cohorts import closed_cohort, cohort_table, draw_deaths, surviving
+from infantcore.datasets._dataset import Original
 from infantcore.datasets._formats import read_r
-from infantcore.datasets._model import Original
 
 _URL = "https://raw.githubusercontent.com/jschoeley/bhump/{}/out/30-fetoinfant_lifetables.RData"
 FILE_2009 = Original(
@@ -53,13 +54,12 @@ def stacked(tables: list[pd.DataFrame], **strata: pd.Categorical) -> pd.DataFram
 
 def hump(a2: float, c: float, sigma: float) -> np.ndarray:
     """Return the mid-week hazard of a left-skewed hump, given its symmetric parameters."""
-    distance = MIDWEEK - c - _PEAK_SHIFT
-    return a2 * np.exp(-((distance / (sigma * (1 + _SKEW * np.sign(distance)))) ** 2) / 2)
+    return birth_hump.hump(MIDWEEK, a2, c + _PEAK_SHIFT, sigma, _SKEW)
 
 
 def simulate_population(population: Population, rng: np.random.Generator) -> pd.DataFrame:
     size, a1, b, *bell = population
-    survival = surviving(a1 * np.exp(-b * MIDWEEK) + hump(*bell))
+    survival = surviving(birth_hump.baseline(MIDWEEK, a1, b) + hump(*bell))
     return closed_cohort(BREAKS, size, draw_deaths(size, survival, rng))
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._formats import read_r
-from infantcore.datasets._model import Dataset
 from infantcore.datasets._race_gestation import SEXES, labelled, published
 
 FILE = published(

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from infantcore.datasets._dataset import Original
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Original
 
 _REPOSITORY = (
     "https://raw.githubusercontent.com/MJAlexander/a0-competing-effects/"

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from infantcore.datasets._dataset import Dataset, Original
 from infantcore.datasets._formats import ordered, read_r
-from infantcore.datasets._model import Dataset, Original
 
 FILE = Original(
     file="child.rda",

@@ -4,14 +4,13 @@ A file enters the cache whole, verified and by an atomic rename. So builds that 
 time need no lock, and one that is killed leaves nothing under a name that another would read.
 """
 
-import contextlib
 import os
-import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
+from infantcore._output import write_whole
+from infantcore.datasets._dataset import DataError, DeadNetworkError, Original, UnavailableError
 from infantcore.datasets._download import default_cache, download
-from infantcore.datasets._model import DataError, DeadNetworkError, Original, UnavailableError
 
 # What this process has learnt: downloads that the cache would not take, and those that failed.
 _unsaved: dict[Original, bytes] = {}
@@ -135,17 +134,10 @@ def _downloaded(original: Original, patient: bool) -> bytes:
 
 
 def _save(content: bytes, path: Path) -> None:
-    # Not tempfile, whose files only their owner can read: a class may share this folder.
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
+        write_whole(path, content)
+    except OSError:
         # Windows refuses to replace a file that a faster build is already reading.
         if not path.is_file():
-            partial.replace(path)
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+            raise

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from infantcore.datasets._dataset import Dataset, Original
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset, Original
 from infantcore.datasets._under_five_model import BREAKS, YEAR, interval_hazards
 
 FILE = Original(

@@ -6,6 +6,8 @@ country is modelled on a real one.
 
 import numpy as np
 
+from infantcore._core.formulas.log_cube import log_cube
+
 YEAR = 365.25
 # Four weeks, then months to the first birthday, quarters to the second and years to the fifth.
 BREAKS = np.r_[0:29:7, np.r_[2:12, 12:24:3, 24:61:12] * YEAR / 12]
@@ -29,7 +31,7 @@ def interval_hazards(country: np.ndarray, year: np.ndarray, rng: np.random.Gener
     odds = np.exp(-0.5 + 0.75 * modern + 0.004 * (date - 1925) - trait(0.33))
     endogenous, exogenous = infant * odds / (1 + odds), infant / (1 + odds)
 
-    scale = (np.log1p(BREAKS) / np.log1p(YEAR)) ** 3
+    scale = log_cube(BREAKS) / log_cube(YEAR)
     hazards = exogenous * np.diff(scale)
     timing = 0.11 * np.exp(trait(0.4))
     hazards[:, :NEONATAL] += endogenous * np.diff((BREAKS[: NEONATAL + 1] / 28) ** timing)

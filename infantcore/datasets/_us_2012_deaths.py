@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from infantcore.datasets import _race_gestation
+from infantcore.datasets._dataset import Dataset, Original
 from infantcore.datasets._formats import read_r
-from infantcore.datasets._model import Dataset, Original
 from infantcore.datasets._race_gestation import BIRTHS, DAYS, GESTATIONS, RACES, SEXES, labelled
 
 FILE = Original(

@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from infantcore.datasets import _ilts
-from infantcore.datasets._model import Dataset
+from infantcore.datasets import _us_daily_file
+from infantcore.datasets._dataset import Dataset
 
 BIRTHS = 25_000_000
 
 
 def read(content: bytes) -> pd.DataFrame:
-    return _ilts.measures(_ilts.archived(content, "ilt_complete"))
+    return _us_daily_file.measures(_us_daily_file.archived(content, "ilt_complete"))
 
 
 def simulate(rng: np.random.Generator) -> pd.DataFrame:
-    return _ilts.simulate_cohorts(BIRTHS, _ilts.smooth_survival(), rng)
+    return _us_daily_file.simulate_cohorts(BIRTHS, _us_daily_file.smooth_survival(), rng)
 
 
-DATASET = Dataset((_ilts.FILE,), read, simulate)
+DATASET = Dataset((_us_daily_file.FILE,), read, simulate)

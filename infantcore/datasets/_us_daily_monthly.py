@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from infantcore.datasets import _ilts
+from infantcore.datasets import _us_daily_file
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 
 MONTHS = [f"{year}-{month:02}" for year in range(2005, 2010) for month in range(1, 13)]
 BIRTHS_A_MONTH = 350_000
@@ -14,25 +14,29 @@ LEVEL = {"female": 0.9, "male": 1.1}
 
 
 def read(content: bytes) -> pd.DataFrame:
-    table = _ilts.archived(content, "ilt_month_sex")
+    table = _us_daily_file.archived(content, "ilt_month_sex")
     days = table["date_of_delivery_ym"].to_numpy(int).astype("datetime64[D]")
-    return _ilts.with_strata(
-        _ilts.measures(table),
+    return _us_daily_file.with_strata(
+        _us_daily_file.measures(table),
         month=ordered(np.datetime_as_string(days, unit="M"), MONTHS),
-        sex=ordered(table["sex"].str.lower(), _ilts.SEXES),
+        sex=ordered(table["sex"].str.lower(), _us_daily_file.SEXES),
     )
 
 
 def simulate(rng: np.random.Generator) -> pd.DataFrame:
-    months, sexes = zip(*((month, sex) for month in MONTHS for sex in _ilts.SEXES), strict=True)
-    births = np.array([round(BIRTHS_A_MONTH * _ilts.SHARE_OF_BIRTHS[sex]) for sex in sexes])
-    survival = {sex: _ilts.smooth_survival(level) for sex, level in LEVEL.items()}
-    rows = len(_ilts.BREAKS) - 1
-    return _ilts.with_strata(
-        _ilts.simulate_cohorts(births, np.array([survival[sex] for sex in sexes]), rng),
+    months, sexes = zip(
+        *((month, sex) for month in MONTHS for sex in _us_daily_file.SEXES), strict=True
+    )
+    births = np.array(
+        [round(BIRTHS_A_MONTH * _us_daily_file.SHARE_OF_BIRTHS[sex]) for sex in sexes]
+    )
+    survival = {sex: _us_daily_file.smooth_survival(level) for sex, level in LEVEL.items()}
+    rows = len(_us_daily_file.BREAKS) - 1
+    return _us_daily_file.with_strata(
+        _us_daily_file.simulate_cohorts(births, np.array([survival[sex] for sex in sexes]), rng),
         month=ordered(months, MONTHS).repeat(rows),
-        sex=ordered(sexes, _ilts.SEXES).repeat(rows),
+        sex=ordered(sexes, _us_daily_file.SEXES).repeat(rows),
     )
 
 
-DATASET = Dataset((_ilts.FILE,), read, simulate)
+DATASET = Dataset((_us_daily_file.FILE,), read, simulate)

@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from infantcore._laws import Law
-from infantcore.datasets import _ilts
+from infantcore._core.laws.law import Law
+from infantcore.datasets import _us_daily_file
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 
 # Each variable's table in the file, and the column that holds its groups.
 VARIABLES = {
@@ -133,8 +133,8 @@ def read(content: bytes) -> pd.DataFrame:
     counts = []
     labels: list[tuple[str, str, str]] = []
     for name, column in VARIABLES.values():
-        table = _ilts.archived(content, name)
-        counts.append(_ilts.measures(table))
+        table = _us_daily_file.archived(content, name)
+        counts.append(_us_daily_file.measures(table))
         labels += zip(
             table["cohort"].map(COHORTS), table["sex"].str.lower(), table[column], strict=True
         )
@@ -145,12 +145,14 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
     births, survival, labels = [], [], []
     for group, (_, shares) in GROUPS.items():
         cohorts = zip(COHORTS.values(), np.multiply(BIRTHS, shares), strict=True)
-        strata = itertools.product(cohorts, _ilts.SEXES)
+        strata = itertools.product(cohorts, _us_daily_file.SEXES)
         for ((cohort, size), sex), params in zip(strata, PRINTED[group], strict=True):
-            births.append(round(size * _ilts.SHARE_OF_BIRTHS[sex]))
+            births.append(round(size * _us_daily_file.SHARE_OF_BIRTHS[sex]))
             survival.append(_survival(*params))
-            labels += [(cohort, sex, group)] * (len(_ilts.BREAKS) - 1)
-    return _labelled(_ilts.simulate_cohorts(np.array(births), np.array(survival), rng), labels)
+            labels += [(cohort, sex, group)] * (len(_us_daily_file.BREAKS) - 1)
+    return _labelled(
+        _us_daily_file.simulate_cohorts(np.array(births), np.array(survival), rng), labels
+    )
 
 
 def _survival(a: float, b: float, c: float, p: float) -> np.ndarray:
@@ -158,20 +160,20 @@ def _survival(a: float, b: float, c: float, p: float) -> np.ndarray:
 
     That is how the paper fits the law. Integrating it instead would miss most first-day deaths.
     """
-    rate = Law("power-exponential", a=a, b=b, c=c, p=p).hazard(_ilts.BREAKS[:-1])
-    half = rate * np.diff(_ilts.BREAKS) / 2
+    rate = Law("power-exponential", a=a, b=b, c=c, p=p).hazard(_us_daily_file.BREAKS[:-1])
+    half = rate * np.diff(_us_daily_file.BREAKS) / 2
     return np.append(1.0, np.cumprod((1 - half) / (1 + half)))
 
 
 def _labelled(counts: pd.DataFrame, labels: list[tuple[str, str, str]]) -> pd.DataFrame:
     cohorts, sexes, groups = zip(*labels, strict=True)
-    return _ilts.with_strata(
+    return _us_daily_file.with_strata(
         counts,
         cohort=ordered(cohorts, COHORTS.values()),
-        sex=ordered(sexes, _ilts.SEXES),
+        sex=ordered(sexes, _us_daily_file.SEXES),
         variable=ordered((GROUPS[group][0] for group in groups), VARIABLES),
         group=ordered(groups, GROUPS),
     )
 
 
-DATASET = Dataset((_ilts.FILE,), read, simulate)
+DATASET = Dataset((_us_daily_file.FILE,), read, simulate)

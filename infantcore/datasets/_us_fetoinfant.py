@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from infantcore.datasets import _fetoinfant
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._fetoinfant import Population
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 
 COHORTS = (1989, 1999, 2009, 2014)
 ORIGINS = ("Non-Hispanic White", "Non-Hispanic Black", "Hispanic")

@@ -5,9 +5,9 @@ import pandas as pd
 
 from infantcore.datasets import _fetoinfant
 from infantcore.datasets._cohorts import closed_cohort, cohort_table, draw_deaths, surviving
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._fetoinfant import BREAKS, MIDWEEK
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 
 CAUSES = {
     "Placenta, cord and labour": "pcml_complications",

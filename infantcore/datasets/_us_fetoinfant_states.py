@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from infantcore.datasets import _fetoinfant
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._fetoinfant import MIDWEEK, WEEKS
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 
 STATES = {"fetus": "F", "neonate": "N", "post-neonate": "P"}
 LAST_BIRTHS = 23  # week 47, the longest gestation on record

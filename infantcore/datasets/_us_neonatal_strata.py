@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from infantcore.datasets import _lifetab, _neonatal_model
+from infantcore.datasets import _neonatal_model, _us_2008_file
 from infantcore.datasets._cohorts import cohort_table
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._formats import ordered
-from infantcore.datasets._model import Dataset
 from infantcore.datasets._neonatal_model import CODES, DAYS
 
 BREAKS = np.arange(DAYS + 1)
@@ -29,7 +29,7 @@ LABELS = {
 
 
 def read(content: bytes) -> pd.DataFrame:
-    table = _lifetab.archived(content, "neonatal_jk")
+    table = _us_2008_file.archived(content, "neonatal_jk")
     strata = {
         ours: ordered(table[theirs].str.strip("()"), LABELS[ours])
         for ours, theirs in COLUMNS.items()
@@ -43,7 +43,7 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
     expected = _neonatal_model.expected_births()
     risks = _neonatal_model.daily_risks(expected)
     # As in the original, no stratum is empty or dies out: each is given one sure survivor.
-    alive = 1 + rng.multinomial(_lifetab.BIRTHS - len(expected), expected / expected.sum())
+    alive = 1 + rng.multinomial(_us_2008_file.BIRTHS - len(expected), expected / expected.sum())
     at_risk, deaths = np.empty((2, *risks.shape))
     for day in range(DAYS):
         dying = rng.binomial(alive - 1, risks[:, day])
@@ -59,4 +59,4 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(strata).join(counts)
 
 
-DATASET = Dataset((_lifetab.FILE,), read, simulate)
+DATASET = Dataset((_us_2008_file.FILE,), read, simulate)

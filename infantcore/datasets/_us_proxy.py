@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from infantcore.datasets._model import Dataset
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._race_gestation import BIRTHS, RACES, SEXES, labelled, published, read_csv
 
 FILES = (

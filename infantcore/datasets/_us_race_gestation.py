@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from infantcore.datasets import _race_gestation
-from infantcore.datasets._model import Dataset
+from infantcore.datasets._dataset import Dataset
 from infantcore.datasets._race_gestation import BIRTHS, GESTATIONS, RACES
 
 FILE = _race_gestation.published(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from infantcore import aggregate_transitions, combine_states, delivery_episodes
-from infantcore._life_tables.weights import Weights
+from infantcore._inputs.weights import Weights
 from infantcore._types import Seed
 from infantcore.nchs._assembly import cohorts
 from infantcore.nchs._infant_tables import survivors

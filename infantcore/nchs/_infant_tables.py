@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from infantcore import life_table
-from infantcore._tables import interval_rows
+from infantcore._inputs import interval_rows
 from infantcore.errors import TableError
 from infantcore.nchs._request import Request
 from infantcore.nchs._tally import FIRST_HOUR

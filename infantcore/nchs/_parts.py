@@ -7,9 +7,9 @@ import numpy as np
 
 from infantcore.errors import TableError
 from infantcore.nchs._fixed_width import TRAILER, decode, gather
+from infantcore.nchs._layout_checks import Proof
 from infantcore.nchs._layouts import BLANK, CAUSE, CODES, Layout, Records, layouts
 from infantcore.nchs._nber import csv_records, is_csv
-from infantcore.nchs._proof import Proof
 from infantcore.nchs._streams import Source
 
 _HEAD = 1 << 21

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from infantcore._arguments import count
+from infantcore._inputs.arguments import count
 from infantcore._types import Seed
 from infantcore.nchs._assembly import assemble, require_partners
 from infantcore.nchs._causes import cause_grouping

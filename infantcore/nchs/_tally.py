@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from infantcore.errors import TableError
+from infantcore.nchs._layout_checks import Proof
 from infantcore.nchs._layouts import BLANK, CAUSE, Records
 from infantcore.nchs._parts import Part
-from infantcore.nchs._proof import Proof
 from infantcore.nchs._request import Request
 
 #: The ``age`` of a death in the first hour; later ones have their completed days.

@@ -4,8 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from infantcore import BiometricFit
-from infantcore._biometric import scale
-from infantcore._biometric.likelihood import Groups
+from infantcore._core.formulas.log_cube import inverse_log_cube
+from infantcore._core.formulas.log_cube import log_cube as on_scale
+from infantcore._core.log_cube.postneonatal import Groups
+from infantcore._inputs import YEAR
 from infantcore.plots._theme import GREY, INK, SMALL, axes_for, stamp
 
 _PER = 1000
@@ -46,7 +48,7 @@ def log_cube(
     ax = axes_for(ax)
     if any("stand-in" in note for note in fit.notes):
         stamp(ax.figure.figure)
-    place = np.asarray if natural else scale.log_cube
+    place = np.asarray if natural else on_scale
 
     ages = np.append(0.0, fit.points["age"])
     heights = _PER * np.append(0.0, fit.points["cumulative_hazard"])
@@ -58,8 +60,8 @@ def log_cube(
         ages, heights = np.append(ages, fit._curve.last), np.append(heights, heights[-1])
         ax.step(place(ages), heights, where="post", color=color or INK, linewidth=1.3)
     if line:
-        days = scale.inverse_log_cube(np.linspace(0, scale.YEAR, 200))
-        fitted = _PER * (fit.endogenous + fit.slope * scale.log_cube(days))
+        days = inverse_log_cube(np.linspace(0, YEAR, 200))
+        fitted = _PER * (fit.endogenous + fit.slope * on_scale(days))
         ax.plot(place(days), fitted, "--", color=color or "C0", linewidth=1.3)
     ax.axvline(float(place(fit.cutoff)), color=GREY, linestyle=":", linewidth=0.8)
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
 from infantcore import HazardFit, StratifiedFit, life_table
-from infantcore._tables import require_columns
+from infantcore._inputs import require_columns
 from infantcore.plots._rates import AGE_LABEL, RATE_LABEL, rates
 from infantcore.plots._theme import GREY, INK, SMALL, WIDTH, axes_for, law_title, literal
 

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
 from infantcore import BirthHumpFit
-from infantcore._arguments import as_ages
-from infantcore._tables import check_exposure
+from infantcore._inputs import check_exposure
+from infantcore._inputs.arguments import as_ages
 from infantcore.plots._rates import label_line
 from infantcore.plots._theme import GREY, INK, axes_for
 

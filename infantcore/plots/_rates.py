@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from infantcore._arguments import as_numbers
-from infantcore._tables import WEEKS_SINCE_24, checked, is_in_weeks, require_one_population
+from infantcore._inputs import WEEKS_SINCE_24, checked, is_in_weeks, require_one_population
+from infantcore._inputs.arguments import as_numbers
 from infantcore.errors import TableError
 from infantcore.plots._theme import GREY, INK, SMALL, axes_for
 

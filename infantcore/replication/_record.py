@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from infantcore import datasets
+from infantcore._output import write_whole
 from infantcore.datasets._api import chosen_source
 from infantcore.replication._agreement import accepted_range, gap, grade
 from infantcore.replication._paper import Paper, text_for
@@ -101,9 +102,8 @@ def rewrite(name: str) -> Path:
     """Recompute one paper's record, save it in the package, and return its path."""
     text = to_csv(run(name)[["id", "computed"]])
     path = FOLDER / f"{name}-record.csv"
-    draft = path.with_suffix(".tmp")
-    draft.write_text(text, encoding="utf-8", newline="\n")
-    return draft.replace(path)
+    write_whole(path, text.encode())
+    return path
 
 
 def scored(paper: Paper, computed: Mapping[str, float]) -> pd.DataFrame:

@@ -33,7 +33,7 @@ ORIGINAL = b"7"
 CATALOGUE = f"""
 import pandas as pd
 
-from infantcore.datasets._model import Dataset, Original
+from infantcore.datasets._dataset import Dataset, Original
 
 FILE = Original("toy.txt", "http://127.0.0.1/toy.txt", "{hashlib.sha256(ORIGINAL).hexdigest()}", 1)
 CATALOGUE = {{

@@ -3,7 +3,7 @@
 import pytest
 
 from infantcore._book import BookError
-from infantcore._book.standalone import NOTE, standalone_notebook
+from infantcore._book.notebooks import NOTE, standalone_notebook
 
 SOLVED = (
     ":::{exercise} Sum\n:label: sum\nAdd up.\n:::\n"

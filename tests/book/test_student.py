@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 from markdown_it import MarkdownIt
 
-from infantcore._book.standalone import NOTE
+from infantcore._book.notebooks import NOTE
 from infantcore.cli import main
 
 ROOT = Path(__file__).parents[2]

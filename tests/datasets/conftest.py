@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from infantcore.datasets import _api, _download, _messages, _store
-from infantcore.datasets._model import Dataset, Original
+from infantcore.datasets._dataset import Dataset, Original
 
 CONTENT = ("deaths\n" + "".join(f"{n}\n" for n in range(50_000))).encode()
 
@@ -159,7 +159,7 @@ def toy_script(cache):
 import io
 import pandas as pd
 from infantcore.datasets import _api, load
-from infantcore.datasets._model import Dataset, Original
+from infantcore.datasets._dataset import Dataset, Original
 
 read = lambda content: pd.read_csv(io.BytesIO(content))
 _api.CATALOGUE = {{"one": Dataset(({original!r},), read, lambda rng: pd.DataFrame())}}

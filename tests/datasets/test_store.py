@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from infantcore.datasets import DataError, _api, fetch, load, status
-from infantcore.datasets._model import Dataset
+from infantcore.datasets._dataset import Dataset
 
 
 def refuse(*_, **__):

@@ -52,7 +52,7 @@ def test_a_worker_may_be_killed_midway(client, files, tmp_path):
     marker = tmp_path / "killed"
 
     def die_once_in_the_middle_of_a_file():
-        from infantcore.nchs._proof import Proof
+        from infantcore.nchs._layout_checks import Proof
 
         conclude = Proof.conclude
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from infantcore import fit_hazard
-from infantcore._tables import split
+from infantcore._inputs import split
 from infantcore.replication._paper import Paper, slug
 
 POSTNEONATAL = 30

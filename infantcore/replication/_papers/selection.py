@@ -5,7 +5,7 @@ import warnings
 import pandas as pd
 
 from infantcore import decompose_change, fit_multilevel, risk_moments, taylor_law, vaupel_zhang
-from infantcore._tables import split
+from infantcore._inputs import split
 from infantcore.errors import IntervalStartWarning
 from infantcore.replication._paper import Paper, slug
 

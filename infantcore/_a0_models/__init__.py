@@ -1,1 +1,0 @@
-"""Regressions of the average age at infant death on the level and pattern of mortality."""

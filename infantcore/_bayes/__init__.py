@@ -1,1 +1,0 @@
-"""Bayesian models, and the sampler that they share."""

@@ -1,1 +1,0 @@
-"""The biometric split of infant mortality into an endogenous and an exogenous part."""

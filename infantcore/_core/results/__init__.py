@@ -1,0 +1,1 @@
+"""What every fit shows: its estimates, curves, intervals and notes."""

@@ -1,1 +1,0 @@
-"""Splitting a difference, or a slope, into the parts that make it up."""

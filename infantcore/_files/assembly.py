@@ -1,0 +1,131 @@
+"""From each population's counts to the table that ``read_table`` returns."""
+
+from typing import Any
+
+import pandas as pd
+
+from infantcore._core.formulas.exposure import mid_interval_exposure
+from infantcore._files import (
+    Label,
+    Options,
+    Population,
+    headings,
+    listed,
+    name_of,
+    option,
+    result,
+)
+from infantcore._files.births import given_births
+from infantcore._files.cohorts import Cohort, Cohorts, shown
+from infantcore._files.populations import (
+    mismatches,
+    pooled_by,
+    unlabelled_totals,
+    without_totals,
+)
+from infantcore.errors import TableError
+
+
+def assemble(
+    cohorts: Cohorts, strata: list[str], options: Options, how: list[str], warnings: list[str]
+) -> pd.DataFrame:
+    warnings = warnings + mismatches(cohorts)[:5]
+    if options.by is not None:
+        kept = kept_columns(strata, options.by)
+        if others := [name for index, name in enumerate(strata) if index not in kept]:
+            warnings = warnings + unlabelled_totals(cohorts, kept)[:5]
+            cohorts = pooled_by(cohorts, strata, kept)
+            how = [*how, f"The populations are pooled over {listed(others, 10)}."]
+        else:
+            cohorts = {tuple(label[i] for i in kept): one for label, one in cohorts.items()}
+        strata = [strata[index] for index in kept]
+    parts = without_totals(cohorts)
+    if totals := [name_of(label) for label in cohorts if label not in parts]:
+        how = [*how, f"Totals of other populations are checked and left out: {listed(totals, 1)}."]
+    if options.births is not None:
+        births, source = given_births(options, strata, list(parts))
+        how = [*(text for text in how if not text.startswith("Births are in")), *source]
+        for label, cohort in parts.items():
+            if isinstance(cohort, Cohort):
+                cohort.births = births.get(label)
+    with_births = options.births is not None or any(
+        isinstance(cohort, Cohort) and cohort.births is not None for cohort in parts.values()
+    )
+    if with_births:
+        parts = {label: _born(cohort) for label, cohort in parts.items()}
+    else:
+        how = [*how, f"The file gives no births; add them with {option('births')}."]
+    if strata:
+        how = [*how, f"There are {len(parts):,} population(s), by {listed(strata, 10)}."]
+    return _table(parts, headings.column_names(strata), with_births, how, warnings)
+
+
+def kept_columns(strata: list[str], by: tuple[str, ...]) -> list[int]:
+    kept = []
+    for name in by:
+        position = headings.position(strata, name)
+        if position is None:
+            known = listed(strata, 30) or "no column"
+            raise TableError(
+                f"{option('by')} names {name!r}, but the populations are told apart by {known}."
+            )
+        kept.append(position)
+    return list(dict.fromkeys(kept))
+
+
+def typed_labels(labels: list[Label]) -> list[tuple[Any, ...]]:
+    """Turn a column of plain whole numbers, such as years, into integers."""
+    columns: list[Any] = list(zip(*labels, strict=True))
+    for index, column in enumerate(columns):
+        if all(text.isdecimal() and len(text) < 10 and str(int(text)) == text for text in column):
+            columns[index] = map(int, column)
+    return list(zip(*columns, strict=True)) if columns else list(labels)
+
+
+def _born(cohort: Cohort | str) -> Cohort | str:
+    if isinstance(cohort, str):
+        return cohort
+    if cohort.births is None:
+        return f"no births are given for it. Add them to the file, or to {option('births')}."
+    if cohort.births <= 0 or sum(cohort.deaths) > cohort.births * (1 + 1e-9):
+        return (
+            f"its {shown(sum(cohort.deaths))} deaths cannot come from {shown(cohort.births)} "
+            f"births. Check {option('births')}, and that the births are not in thousands."
+        )
+    return cohort
+
+
+def _table(
+    cohorts: Cohorts, names: list[str], with_births: bool, how: list[str], warnings: list[str]
+) -> pd.DataFrame:
+    populations, rows = {}, []
+    for label, cohort in zip(typed_labels(list(cohorts)), cohorts.values(), strict=True):
+        if isinstance(cohort, str):
+            populations[label] = Population(error=cohort[0].upper() + cohort[1:])
+            continue
+        populations[label] = Population(cohort.warnings)
+        alive = cohort.births or 0.0
+        for start, end, deaths in zip(cohort.edges, cohort.edges[1:], cohort.deaths, strict=False):
+            rows.append((*label, start, end - start, deaths, alive))
+            alive = max(alive - deaths, 0.0)
+    table = pd.DataFrame(rows, columns=[*names, "age", "width", "deaths", "at_risk"])
+    if with_births:
+        lived = mid_interval_exposure(table["width"], table["at_risk"], table["deaths"])
+        table = table.assign(exposure=lived, censored=0.0)
+    else:
+        table = table.drop(columns="at_risk")
+    return result(table, how, warnings + _own_warnings(populations), populations)
+
+
+def _own_warnings(populations: dict[tuple[Any, ...], Population]) -> list[str]:
+    """A lone population's warnings in full, or one sentence for those of several."""
+    doubtful = [(label, found.warnings) for label, found in populations.items() if found.warnings]
+    if not doubtful:
+        return []
+    label, warnings = doubtful[0]
+    if len(populations) == 1:
+        return warnings
+    return [
+        f"{len(doubtful):,} of {len(populations):,} populations have warnings of their own. "
+        f"The first is {name_of(label)}: {warnings[0]}"
+    ]

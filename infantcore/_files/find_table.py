@@ -1,0 +1,166 @@
+"""Find the table in a sheet: its header under any title, and which way the ages run."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from infantcore._files import headings, listed, option
+from infantcore._files.ages import age_of, kind_of
+from infantcore._files.sheet import Rows, Sheet
+from infantcore.errors import TableError
+
+
+@dataclass
+class Grid:
+    """A header and the rows under it. ``age_column`` is None where ages run across."""
+
+    header: list[str]
+    rows: Rows
+    age_column: int | None
+    title: str
+    how: list[str]
+
+
+def column_named(header: list[str], name: str, asked_by: str) -> int:
+    """Return the position of the column that an option names."""
+    if (position := headings.position(header, name)) is None:
+        known = listed(filter(None, header), 30)
+        raise TableError(f"{option(asked_by)} names {name!r}, but the columns are {known}.")
+    return position
+
+
+def find_grid(sheet: Sheet, age: str | None = None, unit: str | None = None) -> Grid:
+    head = sheet.head
+    _refuse_bounds(head)
+    top, column = _locate(head, age, unit)
+    header = _header(head, top)
+    rows = sheet.rows_under(top, header)
+    if top < 0:
+        how = "The file has no header."
+    else:
+        how = f"The header is the row that begins {next(filter(None, header))!r}."
+    title = " ".join(text for row in head[: max(top, 0)] for text in row if text)
+    return Grid(header, rows, column, title, [how])
+
+
+def holds_ages(sheet: Sheet, age: str | None, unit: str | None) -> bool:
+    try:
+        _locate(sheet.head, age, unit)
+    except TableError:
+        return False
+    return True
+
+
+def _refuse_bounds(head: list[list[str]]) -> None:
+    """Either of two columns such as "from" and "to" would pass for single days or months."""
+    for top, row in enumerate(head[:30]):
+        bounds = {headings.bound_in(text): column for column, text in enumerate(row) if text}
+        if not (last := bounds.get("to")):
+            continue
+        first = bounds.get("from", last - 1)
+        if "from" not in bounds and {headings.role(row[c]) for c in (first, last)} != {"age"}:
+            continue
+        # Where labels stand elsewhere, the two columns only repeat them.
+        pair = (first, last) if "from" in bounds else (last,)
+        rest = (text for one in head[top:] for c, text in enumerate(one) if c not in pair)
+        ends = (one[last] for one in head[top + 1 :] if not headings.is_year(one[last]))
+        if {"unitless", "range"} & set(map(kind_of, ends)) and "range" not in map(kind_of, rest):
+            raise TableError(
+                f"The ages are in two columns, {row[first]!r} and {row[last]!r}, which is not "
+                "read. Join them into labels such as '1-6 days', or give the columns age, width "
+                "and deaths."
+            )
+
+
+def _locate(head: list[list[str]], age: str | None, unit: str | None) -> tuple[int, int | None]:
+    """Return the header's row, and the column of ages if they run down."""
+    wide = [top for top, row in enumerate(head) if sum(map(bool, row)) > 1]
+    if age is not None:
+        for top in wide:
+            if (column := headings.position(head[top], age)) is not None:
+                return top, column
+        raise TableError(f"{option('age')} names {age!r}, but no column has that heading.")
+    for top in wide[:30]:
+        if _heads_ages(head, top, None):
+            return top, None
+    columns = range(len(head[0]) if head else 0)
+    if found := [one for column in columns if (one := _as_ages(head, column))]:
+        best = max(found, key=lambda one: (one.headed, one.labels))
+        return best.top, best.column
+    if unit and wide and _heads_ages(head, wide[0], unit):
+        return wide[0], None
+    raise TableError(
+        "No ages were found in the file. It needs labels such as '0-6 days' down a column or "
+        f"across the header, with counts of deaths. Name the column with {option('age')}, and the "
+        f"unit of bare numbers with {option('age_unit')}."
+    )
+
+
+def _heads_ages(head: list[list[str]], top: int, unit: str | None) -> bool:
+    ages = {
+        column: age_of(text, unit)
+        for column, text in enumerate(head[top])
+        if kind_of(text, unit) in ("range", "date")
+    }
+    labels = {head[top][column] for column in ages}
+    counts = sum(any(headings.is_number(row[column]) for row in head[top + 1 :]) for column in ages)
+    labelled = any(kind_of(row[column]) == "range" for row in head[top + 1 :] for column in ages)
+    return len(labels) > 1 and counts > 1 and not labelled
+
+
+class _AgeColumn(NamedTuple):
+    column: int
+    top: int  # the header's row
+    headed: bool  # whether its heading speaks of age
+    labels: int  # how many different ages it spells out
+
+
+def _as_ages(head: list[list[str]], column: int) -> _AgeColumn | None:
+    """Describe a column that could be the one of ages."""
+    kinds = [kind_of(row[column]) if sum(map(bool, row)) > 1 else None for row in head]
+    spelled = [index for index, kind in enumerate(kinds) if kind in ("range", "date")]
+    labels = len({head[index][column] for index in spelled})
+    for top, row in enumerate(head[: spelled[1]] if len(spelled) > 1 else head):
+        heading = row[column]
+        in_units = headings.role(heading) is None and headings.unit_in(heading) == "days"
+        if sum(map(bool, row)) > 1 and (headings.role(heading) == "age" or in_units):
+            is_heading = not kinds[top] or (kinds[top] == "total" and not _is_data(row, column))
+            if is_heading and any(kinds[top + 1 :]):
+                return _AgeColumn(column, _last_heading_row(head, top, column), True, labels)
+    if not spelled:
+        return None
+    top = spelled[0] - 1
+    while top >= 0 and (
+        sum(map(bool, head[top])) < 1 + bool(head[top][column]) or _is_data(head[top], column)
+    ):
+        top -= 1
+    if top >= 0 and headings.describes_parent(head[top][column]):
+        return None
+    return _AgeColumn(column, top, False, labels)
+
+
+def _is_data(row: list[str], column: int) -> bool:
+    return bool(row[column]) and headings.has_counts(row[:column] + row[column + 1 :])
+
+
+def _last_heading_row(head: list[list[str]], top: int, column: int) -> int:
+    """A header of two rows has its age heading in the upper one, and nothing under it."""
+    below = head[top + 1]
+    return top + (any(below) and not below[column] and not headings.has_counts(below))
+
+
+def _header(head: list[list[str]], top: int) -> list[str]:
+    """The headings, joined to the spanning ones above them where they need it."""
+    if top < 0:
+        return [""] * len(head[0])
+    header = head[top]
+    above = head[top - 1] if top else []
+    written = [heading for heading in header if heading]
+    fills_blank = any(over and not under for over, under in zip(above, header, strict=False))
+    if not any(above[1:]) or not (fills_blank or len(set(written)) < len(written)):
+        return list(header)
+    joined, span = [], ""
+    for over, under in zip(above, header, strict=True):
+        span = over or span
+        joined.append(f"{span} {under}".strip() if under else over)
+        span = span if under else ""
+    return joined

@@ -1,1 +1,0 @@
-"""Fitting laws to life tables by Poisson likelihood."""

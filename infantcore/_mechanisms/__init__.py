@@ -1,1 +1,0 @@
-"""Processes in individuals that give a population a falling hazard."""

@@ -1,1 +1,0 @@
-"""A Poisson mixed model of log-quadratic hazards in nested strata."""

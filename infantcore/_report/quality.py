@@ -1,0 +1,69 @@
+"""Signs that a population's data are thin, incomplete or wrongly scaled.
+
+The thresholds are this package's own, and loose: each warning asks for a check and proves nothing.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from infantcore._report.findings import Findings
+from infantcore._report.mortality import proportion
+from infantcore.errors import NotIdentifiedError
+
+_FEW_DEATHS = 20
+_PLAUSIBLE_Q0 = (0.001, 0.4)
+_RADIXES = (1_000, 10_000, 100_000)
+_LINEARITY_LEVEL = 0.01
+
+
+def doubts(found: Findings, table: pd.DataFrame | None = None) -> Iterator[str]:
+    """Yield a sentence for each. The deaths in ``table`` are on the scale of the sample."""
+    deaths = found.deaths if table is None else table["deaths"].sum()
+    if deaths == 0:
+        yield "There are no deaths. Check that zero does not stand for 'unknown'."
+    elif deaths is not None and deaths < _FEW_DEATHS:
+        yield f"With fewer than {_FEW_DEATHS} deaths, every estimate is unstable."
+    if found.births in _RADIXES:
+        yield (
+            f"There are exactly {found.births:,.0f} births. If the counts were scaled to that "
+            "number, the limits mean nothing."
+        )
+    if (q0 := found.mortality.get("infant")) and deaths:
+        if q0.upper < _PLAUSIBLE_Q0[0]:
+            yield "Infant mortality is under 1 per 1,000. Check the births, and for missing deaths."
+        if q0.lower > _PLAUSIBLE_Q0[1]:
+            yield "Infant mortality is over 400 per 1,000. Check that the births are complete."
+    if table is not None:
+        yield from _early_deaths(table)
+    yield from _split(found)
+
+
+def _early_deaths(table: pd.DataFrame) -> Iterator[str]:
+    if table["age"].iloc[0] > 0:
+        return
+    ends, cumulative = (table["age"] + table["width"]).to_numpy(), table["deaths"].cumsum()
+    week, month = (cumulative[np.isclose(ends, day)].sum(min_count=1) for day in (7, 28))
+    if month > 0 and week >= 0 and proportion(week, month).upper < 0.5:
+        yield (
+            f"Only {week / month:.0%} of neonatal deaths fall in the first week, where most "
+            "usually do. Early deaths may be missing, or counted as stillbirths."
+        )
+
+
+def _split(found: Findings) -> Iterator[str]:
+    if found.biometric is None:
+        return
+    if found.parts["endogenous"].estimate < 0:
+        yield (
+            "The endogenous part is negative: early deaths are missing, or the log-cube law does "
+            "not suit this population."
+        )
+    with suppress(NotIdentifiedError):  # the fit's own notes say when it cannot be tested
+        if found.biometric.linearity_test().p_value < _LINEARITY_LEVEL:
+            yield (
+                f"Post-neonatal deaths depart from the log-cube line (p < {_LINEARITY_LEVEL}), so "
+                "the endogenous and exogenous parts are less sure than their limits suggest."
+            )
