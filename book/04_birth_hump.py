@@ -636,7 +636,7 @@ members = {cohort: f"{each.table['at_risk'].max() / 1e6:.2f}" for cohort, each i
 # mothers without a diploma a hump of {eval}`least_hump["Plain"]`, against
 # {eval}`other_humps["Plain"]` for the rest. Bend the baseline, and it is {eval}`least_hump["Bent"]`
 # against {eval}`other_humps["Bent"]`, as their deviance goes from {eval}`least_deviance["Plain"]`
-# to {eval}`least_deviance["Bent"]`. In the original data, **a curve in the baseline had passed for
+# to {eval}`least_deviance["Bent"]`. In the original data, **a curve in the baseline can pass for
 # a larger hump**. The Hispanic hump moves too, from {eval}`hump_range[hispanic]`.
 #
 # Read each fit's `notes` as well. In the original data they say that no shape fits 1989 or 1999,
@@ -925,7 +925,7 @@ plt.show()
 # On the original data, most of the paper's numbers that we recomputed are reproduced, and the rest
 # are consistent with ours; the [replication record](replication.py) grades them. The paper's
 # reading of the gap by origin stands. The part that it gives to level, between the sexes and in the
-# 1990s, holds only for a straight baseline.
+# 1990s, depends on the baseline's shape.
 #
 # ```{admonition} Smaller differences
 # :class: dropdown

@@ -283,6 +283,23 @@ def test_most_of_the_papers_numbers_are_reproduced_and_none_differs():
     assert (grades == "reproduced").mean() > 0.5
 
 
+@finding(
+    CHAPTER,
+    "The part that it gives to level, between the sexes and in the 1990s, depends on the "
+    "baseline's shape.",
+)
+@pytest.mark.parametrize(("pair", "knot"), [(("female", "male"), (39, 41)), ((1989, 1999), (4, 5))])
+def test_levels_part_turns_on_where_the_baseline_bends(tables, fit, pair, knot):
+    def level(fits):
+        return gap(*fits, n=20).at["level", "estimate"]
+
+    plain = level(fit(name, "Plain") for name in pair)
+    assert level(fit(name, "Bent baseline") for name in pair) / plain < 0.5
+    # Not every bend removes it: with both bent at about one age, it can remain.
+    alike = (ic.fit_birth_hump(tables[n], baseline="bent", bounds={"knot": knot}) for n in pair)
+    assert level(alike) / plain > 0.5
+
+
 def firmness(load):
     tables = populations(load)
     fits = {
