@@ -65,7 +65,7 @@ plt.show()
 #   hand;
 # - handle children who are observed for only part of their first year;
 # - recognise a curved line, and a register that lacks its first day;
-# - test for an effect of the seasons when deaths come in epidemics.
+# - test for an effect of the seasons when deaths come in bursts.
 #
 # **You need** the cumulative hazards, censoring and Poisson regression of
 # [chapter 1](01_ontogenescence.py). You can skip the code and still follow.
@@ -514,7 +514,9 @@ straightness = pd.DataFrame(
         for title, fits in both.items()
     }
 )
-plots.show_table(straightness, "Tests of a straight line, which ignore epidemics", folded=True)
+plots.show_table(
+    straightness, "Tests of a straight line, which ignore bursts of deaths", folded=True
+)
 birth_span = span(by_birth, "endogenous")
 
 # %% [markdown]
@@ -619,7 +621,7 @@ epidemic = {
 #
 # The ratio is highest in {eval}`epidemic["high"]`, and the Poisson *likelihood-ratio test*, which
 # compares the fit with and without the months, gives {eval}`epidemic["poisson"]`. But that test
-# takes deaths to be independent, and they come in bursts, as in epidemics
+# takes deaths to be independent, and they come in bursts, from epidemics or from faulty dates
 # ([Fig. 6.6](#fig-cube-months)). {eval}`epidemic["when"]` has {eval}`epidemic["deaths"]` deaths where
 # {eval}`epidemic["expected"]` were expected. The counts are *overdispersed*: their variance is
 # {eval}`epidemic["dispersion"]` times Poisson's. A *quasi-Poisson* test divides the evidence by
@@ -644,7 +646,30 @@ plots.show_table(
 rotation_p = ((rotated["Poisson"] <= month_ps["Poisson"]).sum() + 1) / (len(rotated) + 1)
 epidemic["alarms"] = f"{false_alarms['Poisson']:.0%}"
 epidemic["rotation"] = f"{rotation_p:.0%}"
-epidemic["verdict"] = "show" if rotation_p < 0.05 else "do not establish"
+
+dead = infancy.query("event and exit > 28")
+died_on = dead["birthdate"] + pd.to_timedelta(dead["exit"].round(), unit="D")
+first_of_july = died_on.dt.strftime("%m-%d") == "07-01"
+
+
+def rotation_share(dates):
+    """Repeat the rotation test, counting deaths in the months of these dates."""
+    seen = dates.groupby([dates.dt.year, dates.dt.month]).size()
+    seen = seen.reindex(pd.MultiIndex.from_frame(months[["year", "month"]]), fill_value=0)
+    due = months["expected"] * seen.sum() / months["expected"].sum()
+    real, *others = (
+        stats.power_divergence(*(np.bincount(labels - 1, n) for n in (seen, due)), lambda_=0)[0]
+        for labels in [months["month"], *calendars]
+    )
+    return (np.sum(np.array(others) >= real) + 1) / (len(others) + 1)
+
+
+july = {
+    "deaths": f"{first_of_july.sum()} of the {len(dead):,}",
+    "even": f"{len(dead) / 365:.0f}",
+    "with": p_text(rotation_share(died_on)),
+    "without": p_text(rotation_share(died_on[~first_of_july])),
+}
 
 
 def yearly_wave(start, end):
@@ -664,17 +689,21 @@ def yearly_wave(start, end):
     }
 
 
-early_wave, late_wave = yearly_wave(0, 28), yearly_wave(28, 365)
+early_wave = yearly_wave(0, 28)
 
 # %% [markdown]
 # The Poisson test finds a seasonal effect in {eval}`epidemic["alarms"]` of calendars that have
 # none. The clustered test also rejects too often, having few years for eleven comparisons. Of the
 # rotated calendars, {eval}`epidemic["rotation"]` look at least as seasonal as the real one, and that
-# share is itself a p-value. **These records {eval}`epidemic["verdict"]` an effect of the calendar
-# month after day 28.** The thin intervals still leave room for a sizeable one.
+# share is itself a p-value.
 #
-# A smooth yearly wave is a sharper test than twelve separate months. After day 28 it gives
-# {eval}`late_wave["p"]` (quasi-Poisson). In the first four weeks it peaks in
+# **But count the raw dates.** To the nearest day, {eval}`july["deaths"]` deaths fall on 1 July,
+# where an even spread gives {eval}`july["even"]`. In the original data that date makes the tallest
+# spikes, and probably stands for "some time that year". It lies on the edge of a month, so our
+# spells divide its deaths between June and July. With dates to the nearest day, the rotation test
+# gives {eval}`july["with"]`, and without the deaths of 1 July, {eval}`july["without"]`.
+#
+# In the first four weeks, a smooth yearly wave fitted by quasi-Poisson regression peaks in
 # {eval}`early_wave["peak"]`, at {eval}`early_wave["ratio"]` times its lowest level
 # ({eval}`early_wave["p"]`). At that age, calendar month and month of birth are nearly the same thing.
 #
@@ -1038,9 +1067,9 @@ check = {
 #   of the line can see the loss.
 # - Another law for the exogenous part can take the answer outside the log cube's interval.
 # - The straight line describes a population: a group born in one season need not follow it.
-# - Deaths come in bursts, so a Poisson test often finds seasons that are not there. With the
-#   bursts allowed for, these records {eval}`epidemic["verdict"]` an effect of the calendar month
-#   after day 28.
+# - Deaths are recorded in bursts, so a Poisson test often finds seasons that are not there. In the
+#   original data the largest bursts are dated 1 July, and the evidence for an effect of the calendar
+#   month after day 28 turns on how that date is treated.
 # - The log cube is not universal: {eval}`wide["near"]` of the national tables are nearly straight.
 # - In the US in 2012, deaths from causes present at birth go on well past day 28.
 #

@@ -179,16 +179,10 @@ def test_seasons_of_birth_bend_more_than_their_sum(children, middle):
 
 @pytest.mark.finding(
     CHAPTER,
-    """Deaths come in bursts, so a Poisson test often finds seasons that are not there. With the
-    bursts allowed for, these records # an effect of the calendar month after day 28.""",
-)
-@pytest.mark.finding(
-    CLOSING,
-    """After day 28, an apparent effect of the calendar month is no more than bursts of deaths can
-    produce.""",
+    "Deaths are recorded in bursts, so a Poisson test often finds seasons that are not there.",
 )
 @pytest.mark.parametrize("level_by_year", [False, True])
-def test_bursts_can_account_for_the_calendar_month(children, level_by_year):
+def test_bursts_mislead_the_poisson_test(children, level_by_year):
     deaths, exposure = by_month(children, 28, 365)
     over = {"axis": 1 if level_by_year else None, "keepdims": True}
     expected = exposure * deaths.sum(**over) / exposure.sum(**over)
@@ -210,7 +204,47 @@ def test_bursts_can_account_for_the_calendar_month(children, level_by_year):
     assert stats.f.sf(real / 11 / dispersion, 11, df) > 0.2
 
 
-def test_a_yearly_wave_shows_only_in_the_first_four_weeks(children):
+@pytest.mark.finding(
+    CHAPTER,
+    """In the original data the largest bursts are dated 1 July, and the evidence for an effect of
+    the calendar month after day 28 turns on how that date is treated.""",
+)
+@pytest.mark.finding(
+    CLOSING,
+    """After day 28, the evidence for an effect of the calendar month turns on a heap of deaths
+    dated 1 July.""",
+)
+def test_the_calendar_month_turns_on_the_first_of_july(children):
+    dead = children.query("event and 28 < exit <= 365")
+    dates = dead["birthdate"] + pd.to_timedelta(dead["exit"].round(), unit="D")
+    days = dates.dt.strftime("%m-%d")
+    heaped, (commonest, next_commonest) = days == "07-01", days.value_counts().iloc[:2]
+    assert heaped.sum() == commonest > 5 * next_commonest
+    monthly = heaped.groupby(dates.dt.to_period("M")).agg(["size", "mean"])
+    assert (monthly.nlargest(3, "size")["mean"] > 0.5).all()
+
+    divided, exposure = by_month(children, 28, 365)
+    turns = np.random.default_rng(2).integers(12, size=(4000, 36, 1))
+    rotations = np.arange(36)[:, None], (np.arange(12) + turns) % 12
+
+    def counted(when):
+        place = 12 * (when.dt.year - 1850) + when.dt.month - 1
+        return np.bincount(place, minlength=36 * 12).reshape(36, 12)
+
+    def rotation_p(deaths):
+        expected = exposure * deaths.sum() / exposure.sum()
+        real, rotated = (
+            stats.chisquare(deaths[order].sum(-2), expected[order].sum(-2), axis=-1).statistic
+            for order in (slice(None), rotations)
+        )
+        return np.mean(rotated >= real)
+
+    assert rotation_p(divided) > 0.05
+    assert rotation_p(counted(dates)) < 0.05
+    assert rotation_p(counted(dates[~heaped])) < 0.05
+
+
+def test_a_yearly_wave_shows_in_the_first_four_weeks(children):
     turns = np.exp(2j * np.pi * np.random.default_rng(2).integers(12, size=(2000, 36)) / 12)
 
     def rotation_p(first, last):
@@ -220,7 +254,6 @@ def test_a_yearly_wave_shows_only_in_the_first_four_weeks(children):
         return np.mean(abs(turns @ waves) >= abs(waves.sum()))
 
     assert rotation_p(0, 28) < 0.05
-    assert rotation_p(28, 365) > 0.2
 
 
 @pytest.mark.finding(
