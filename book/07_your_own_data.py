@@ -429,7 +429,7 @@ score = {
 }
 
 # %% [markdown]
-# In the original data **the simple rivals win.** On the countries the cubic misses by
+# In the original data **the simple rivals win on the countries.** The cubic misses by
 # {eval}`score["Cubic"]` days, the line by {eval}`score["Straight line"]` and the regression by
 # {eval}`score["Regression"]`. The power of age, which learns nothing from other countries, comes
 # close to the line, at {eval}`score["Power of age"]`. So the fault lies with this cubic, not with
@@ -582,8 +582,8 @@ cover = {
 # %% [markdown]
 # The interval holds the truth in {eval}`cover["countries"]` of the national tables, and in
 # {eval}`cover["least"]` in the worst country ([Fig. 7.4](#fig-own-subsets)). But it was modelled on
-# nations. From three groups, it holds the truth in {eval}`cover["medical"]` of the strata by
-# gestation and Apgar score. For a group of patients, ask for a break at three or six months. No
+# nations. From three groups and $q_0$, it holds the truth in {eval}`cover["medical"]` of the strata
+# by gestation and Apgar score. For a group of patients, ask for a break at three or six months. No
 # interval here allows for unregistered deaths or misreported ages.
 #
 # ## From days to a few numbers
@@ -690,10 +690,11 @@ scratch.cleanup()
 #   straight line in the post-neonatal share ({eval}`score["Straight line"]`) beats the cubic
 #   ({eval}`score["Cubic"]`), and all three beat Andreev and Kingkade's rule
 #   ({eval}`score["Andreev-Kingkade"]`).
-# - On all the US strata the error is {eval}`score["three"]` days from three groups and
-#   {eval}`score["four"]` from four. In the original data it is largest by gestation and Apgar score.
+# - On all the US strata the default's error is {eval}`score["three"]` days from three groups and
+#   $q_0$, and {eval}`score["four"]` from four. In the original data it is largest by gestation and
+#   Apgar score.
 # - With many deaths, most of the uncertainty comes from the grouping. An interval that allows for it
-#   covers {eval}`cover["countries"]` of national tables, but from three groups
+#   covers {eval}`cover["countries"]` of national tables, but from three groups and $q_0$,
 #   {eval}`cover["medical"]` of the strata by gestation and Apgar score.
 # - Five parameters rebuild the daily US table with {eval}`five` of its deaths misplaced.
 #

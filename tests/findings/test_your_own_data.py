@@ -186,8 +186,8 @@ def test_the_readmes_numbers(countries, us, sentence):
 
 @pytest.mark.finding(
     PAGE,
-    "On all the US strata the error is # days from three groups and # from four. In the original "
-    "data it is largest by gestation and Apgar score.",
+    "On all the US strata the default's error is # days from three groups and $q_0$, and # from "
+    "four. In the original data it is largest by gestation and Apgar score.",
 )
 @pytest.mark.parametrize(("starts", "births"), [(THREE, True), (THREE, False), (FOUR, True)])
 def test_the_us_strata(us, starts, births):
@@ -207,8 +207,8 @@ def test_a_later_break_mends_the_medical_strata(us):
 @pytest.mark.finding(
     PAGE,
     "With many deaths, most of the uncertainty comes from the grouping. An interval that allows "
-    "for it covers # of national tables, but from three groups # of the strata by gestation and "
-    "Apgar score.",
+    "for it covers # of national tables, but from three groups and $q_0$, # of the strata by "
+    "gestation and Apgar score.",
 )
 @pytest.mark.finding(
     "book/08_closing.md",
@@ -227,6 +227,8 @@ def test_grouping_outweighs_chance_and_the_interval_is_for_nations(countries, us
         assert rmse(result["grouping"]) > 3 * rmse(result["chance"])
     medical = us(THREE).query("variable in @MEDICAL")
     assert medical["held"].mean() < 0.75
+    # The shortfall comes with q0: the straight line's interval holds.
+    assert us(THREE, False).query("variable in @MEDICAL")["held"].mean() >= 0.95
     assert rmse(medical["error"]) > countries.scores(countries.truth)["default"]
 
 
