@@ -617,7 +617,7 @@ epidemic = {
 }
 
 # %% [markdown]
-# ### How epidemics inflate significance
+# ### How bursts of deaths inflate significance
 #
 # The ratio is highest in {eval}`epidemic["high"]`, and the Poisson *likelihood-ratio test*, which
 # compares the fit with and without the months, gives {eval}`epidemic["poisson"]`. But that test

@@ -523,7 +523,7 @@ plots.show_table(covered, "How often the 95% interval holds the truth.", formats
 #
 # An average can hide a population for which the method fails, so we split the scores.
 
-# %% mystnb={"image": {"alt": "Two dot plots with a row for each country and each kind of US stratum. Errors are a few days in most countries, and larger for the strata by gestation and Apgar score. Coverage is near or above 95% in most rows, but far below it for those strata from three groups."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "Two dot plots with a row for each country and each kind of US stratum. Errors are a few days in most countries, and larger for the strata by gestation and Apgar score. Coverage is near or above 95% in most rows, but below it for the strata by gestation from three groups."}} tags=["hide-input"]
 # The national tables hold rates, not counts, so only the error of grouping applies.
 inside = errors["Default"].abs() <= 1.96 * default["grouping"]
 countries = by_country.assign(Coverage=inside.groupby("country", observed=True).mean())
@@ -583,8 +583,9 @@ cover = {
 # The interval holds the truth in {eval}`cover["countries"]` of the national tables, and in
 # {eval}`cover["least"]` in the worst country ([Fig. 7.4](#fig-own-subsets)). But it was modelled on
 # nations. From three groups and $q_0$, it holds the truth in {eval}`cover["medical"]` of the strata
-# by gestation and Apgar score. For a group of patients, ask for a break at three or six months. No
-# interval here allows for unregistered deaths or misreported ages.
+# by gestation and Apgar score. Even that rests on a rule added after seeing them: the interval widens
+# where $q_0$ is higher than any nation's. For a group of patients, ask for a break at three or six
+# months. No interval here allows for unregistered deaths or misreported ages.
 #
 # ## From days to a few numbers
 #

@@ -122,6 +122,7 @@ def mean_age_interval(
     weighted totals. It is larger where censoring leaves few deaths to stand for many.
     The error of grouping is found by giving the table's breaks to 400
     plausible populations, modelled on the Under-5 Mortality Database or on ``reference``.
+    Where q0 is higher than in any of them, all that it adds to the estimate counts as error too.
     Neither allows for unregistered deaths or misreported ages.
 
     Returns
@@ -149,6 +150,10 @@ def mean_age_interval(
         for with_q0 in set(known):
             errors = np.diff(shares[known == with_q0]) @ lessons.grouping_errors(edges, with_q0).T
             grouping[known == with_q0] = np.sqrt(np.mean(errors**2, axis=1))
+        # No reference population has so high a q0, so what q0 adds to the estimate is in doubt.
+        if (beyond := q0 > lessons.q0_range[1]).any():
+            without = lessons.curve(edges, cumulative_shares(deaths), q0 * np.nan).mean()
+            grouping = np.hypot(grouping, beyond * (estimate - without))
         margin = critical * np.hypot(chance, grouping)
         ends = np.clip([estimate - margin, estimate + margin], edges[0], edges[-1])
         return np.column_stack([estimate, *ends, chance, grouping])

@@ -176,7 +176,7 @@ def test_no_one_country_decides_the_ranking(countries):
     "README.md",
     "Your own data. From three age groups and the births, a linear regression gives the mean age "
     "at infant death with an error of about 4 days (root mean square, countries held out). The "
-    "usual rule's is about 12. On 56 US strata, the error is 6 days.",
+    "usual rule's is about 12. Kept within the nations' range, it misses 56 US strata by 6 days.",
 )
 def test_the_readmes_numbers(countries, us, sentence):
     score = countries.scores(countries.truth)
@@ -226,7 +226,7 @@ def test_grouping_outweighs_chance_and_the_interval_is_for_nations(countries, us
         assert rmse(result["error"]) > 3 * rmse(result["chance"])
         assert rmse(result["grouping"]) > 3 * rmse(result["chance"])
     medical = us(THREE).query("variable in @MEDICAL")
-    assert medical["held"].mean() < 0.75
+    assert medical["held"].mean() < 0.9
     # The shortfall comes with q0: the straight line's interval holds.
     assert us(THREE, False).query("variable in @MEDICAL")["held"].mean() >= 0.95
     assert rmse(medical["error"]) > countries.scores(countries.truth)["default"]

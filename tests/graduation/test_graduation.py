@@ -207,6 +207,13 @@ def test_q0_counts_up_to_the_highest_seen_and_not_where_all_die():
     assert only_deaths == pytest.approx(ic.mean_age_at_death(table))
 
 
+def test_a_q0_beyond_any_nations_widens_the_interval_to_hold_the_estimate_without_it():
+    table = groups([0, 7, 28, 365], [90_000, 5_000, 3_000])
+    with_q0 = ic.mean_age_interval(ic.life_table(table, 300_000))
+    without = ic.mean_age_at_death(table)
+    assert with_q0["lower"] < without < with_q0["estimate"] - 2
+
+
 @pytest.mark.parametrize("deaths", [[1000, 10, 1], [0, 0, 9], [1, 1000, 1]])
 def test_extreme_shares_leave_late_deaths_at_plausible_ages(deaths):
     days = ic.graduate(ic.life_table(groups([0, 7, 28, 365], deaths), 10_000), range(366))[28:]
