@@ -4,6 +4,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)/python -m
+PYTEST = $(RUN) pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup
 
 .PHONY: book lab test test-all lint data figures numbers clean
 
@@ -23,11 +24,10 @@ numbers: $(VENV)/dev.installed
 	@$(RUN) tools.renumber
 
 test: $(VENV)/dev.installed
-	$(RUN) pytest --quiet --numprocesses auto --dist loadfile -m "not slow" $(ARGS)
+	@$(PYTEST) -m "not slow" $(ARGS)
 
-# One at a time, since they share two builds of the book, and each build uses two cores.
 test-all: test
-	$(RUN) pytest --quiet -m slow $(ARGS)
+	@$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(RUN) ruff check .

@@ -21,4 +21,15 @@ parts:
       - file: book/reading
       - file: book/nchs
       - file: book/api
+        sections:
+          - file: book/api_life_tables
+          - file: book/api_laws
+          - file: book/api_selection
+          - file: book/api_birth_hump
+          - file: book/api_average_age
+          - file: book/api_log_cube
+          - file: book/api_graduation
+          - file: book/api_files
+          - file: book/api_figures
+          - file: book/api_data
       - file: book/references

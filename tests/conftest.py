@@ -48,13 +48,21 @@ def pytest_configure_node(node):
     node.workerinput["INFANTCORE_ARCHIVE"] = str(node.config.stash[ARCHIVE] or "")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes each file, and one all the tests that share a build of the book."""
+    for item in items:
+        shared = "build_book" in item.fixturenames
+        item.add_marker(pytest.mark.xdist_group("book" if shared else item.path.stem))
+
+
 def pytest_terminal_summary(terminalreporter, config):
     """One line on what did not run, however many tests that is."""
     skipped = terminalreporter.stats.get("skipped", [])
     reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
     parts = [f"{count} for want of {why.removeprefix('needs ')}" for why, count in reasons.items()]
     if config.option.markexpr == "not slow":
-        parts.append("the browser, whole-book and install tests (make test-all)")
+        parts.append("the browser, whole-book, install and longest tests (make test-all)")
     if parts:
         terminalreporter.write_line(f"Not run: {'; '.join(parts)}.")
 

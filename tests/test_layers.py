@@ -63,7 +63,7 @@ def test_every_part_has_a_layer():
 
 @pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_imports_run_one_way(part):
-    inside = {part_of(name) for name in imports(part) if name.split(".")[0] == "infantcore"}
+    inside = {part_of(name) for name in imports(part) if name.startswith("infantcore.")}
     assert inside <= {part, *ALLOWED[part]}
 
 

@@ -25,6 +25,7 @@ def read(name):
 
 PROJECT = tomllib.loads(read("pyproject.toml"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
+API = "\n".join(read(path) for path in sorted(ROOT.glob("book/api*.md")))
 
 
 def test_the_conda_environment_asks_for_what_the_book_extra_does():
@@ -64,12 +65,13 @@ def test_the_methods_load_no_heavy_library_until_they_run(python):
 
 
 def test_the_api_page_covers_every_public_namespace():
-    documented = set(re.findall(r"automodule:: (\S+)", read("book/api.md")))
+    documented = set(re.findall(r"automodule:: (\S+)", API))
     public = {f"infantcore.{path.stem}" for path in (ROOT / "infantcore").glob("[a-z]*")}
     assert documented == {"infantcore"} | public - {"infantcore.cli", "infantcore.py"}
     assert all(importlib.import_module(name).__doc__ for name in documented)
 
 
 def test_the_api_page_lists_every_public_name_once():
-    listed = re.findall(r"auto(?:function|class):: (\S+)", read("book/api.md"))
+    public = "".join(re.findall(r"currentmodule:: infantcore\n[^`]*", API))
+    listed = re.findall(r"auto(?:function|class):: (\S+)", public)
     assert sorted([*listed, "datasets", "errors"]) == sorted(infantcore.__all__)

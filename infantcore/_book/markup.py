@@ -9,6 +9,8 @@ import re
 import jupytext
 from nbformat import NotebookNode
 
+import infantcore
+
 # A link within the book. Code such as laws[0](age) is not one.
 LINK = re.compile(
     r"\[(?P<text>[^][]+)\]"
@@ -38,7 +40,27 @@ def read_chapter(text: str, fmt: str) -> NotebookNode:
         else:
             cell.source = for_sphinx(cell.source)
         above = cell
+    _link_methods(notebook)
     return notebook
+
+
+def _link_methods(notebook: NotebookNode) -> None:
+    """Under the cells that first call a method, link to its entry and to its source."""
+    seen, new = {"datasets", "errors"}, []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            called = dict.fromkeys(re.findall(r"\bic\.(\w+)", cell.source))
+            new += [name for name in called if name in infantcore.__all__ and name not in seen]
+            seen.update(new)
+        elif new:
+            links = ", ".join(map(_method_links, new))
+            cell.source = f"```{{container}} methods\nIn the package: {links}\n```\n\n{cell.source}"
+            new = []
+
+
+def _method_links(name: str) -> str:
+    page = getattr(infantcore, name).__module__.replace(".", "/")
+    return f'{{py:obj}}`~infantcore.{name}` (<a href="../_modules/{page}.html#{name}">source</a>)'
 
 
 def for_sphinx(prose: str) -> str:
@@ -63,8 +85,8 @@ def _role(link: re.Match[str]) -> str:
     if link["target"] == "glossary.md#terms":
         text = _one_line(link["text"])
         return f"{{term}}`{text} <{_one_line(link['title'] or text)}>`"
-    if link["target"].startswith("#fig-"):
-        return f"{{numref}}`{link['target'][1:]}`"
+    if "#fig-" in link["target"]:
+        return f"{{numref}}`{link['target'].partition('#')[2]}`"
     return link[0]
 
 

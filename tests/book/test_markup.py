@@ -30,6 +30,7 @@ plt.show()
         ("[life\ntable](glossary.md#terms)", "{term}`life table <life table>`"),
         ('[strata](glossary.md#terms "stratum")', "{term}`strata <stratum>`"),
         ("([Fig. 5.1](#fig-a0-rules))", "({numref}`fig-a0-rules`)"),
+        ("[Fig. 5.1](05_average_age.py#fig-a0-rules)", "{numref}`fig-a0-rules`"),
     ],
 )
 def test_a_link_becomes_its_role(written, role):

@@ -108,7 +108,7 @@ def test_the_teaching_page_and_the_student_edition_number_exercises_as_the_chapt
     written = [exercise for page in CHAPTERS for exercise in exercises(page)]
     teaching = prose(BOOK / "teaching.md")
     assert re.findall(r"\*\*(\d\.\d+)\*\* (.+?)(?:<br>| \|)", teaching) == written
-    assert set(re.findall(r"\b\d\.\d+\b", teaching)) == set(dict(written))
+    assert set(re.findall(r"(?<!Fig\. )\b\d\.\d+\b", teaching)) == set(dict(written))
     assert re.findall(r"^### Exercise (\S+)\. (.+)", "\n".join(edition.values()), re.M) == written
 
 

@@ -72,9 +72,23 @@ def test_a_page_needs_nothing_from_outside_the_site(built, page):
 
 
 @pytest.mark.slow
-def test_the_api_page_shows_no_private_argument_and_no_sentence_as_a_type(built):
+@pytest.mark.parametrize("chapter", NUMBERED)
+def test_a_chapter_links_each_method_once_to_its_entry_and_its_source(built, chapter):
+    code = "\n".join(cell.source for cell in cells(chapter, "code"))
+    called = list(dict.fromkeys(re.findall(r"\bic\.(?!datasets|errors)(\w+)", code)))
+    links = [urlsplit(link["href"]) for link in built.page(chapter).select(".methods a")]
+    assert [link.fragment for link in links] == [
+        anchor for name in called for anchor in (f"infantcore.{name}", name)
+    ]
+    for link in links:
+        assert f'id="{link.fragment}"' in (built.site / "book" / link.path).read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("book/api_")])
+def test_the_api_page_shows_no_private_argument_and_no_sentence_as_a_type(built, page):
     """Napoleon takes whatever comes before a colon in a property's docstring for its type."""
-    html = built.page("book/api")
+    html = built.page(page)
     arguments = [argument.text for argument in html.select(".sig-param")]
     assert arguments and not [name for name in arguments if name.startswith("_")]
     assert "Type:" not in {field.text for field in html.select(".field-list > dt")}

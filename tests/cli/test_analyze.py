@@ -171,6 +171,7 @@ def test_cdc_wonder(analyzed, user_files):
     assert "734" in " ".join(found["warnings"])
 
 
+@pytest.mark.slow
 def test_the_ons_workbook(analyzed, user_files):
     found = labelled(analyzed(user_files / "ons-2022.xlsx", "--sheet", "1"), "2022")
     assert (found["births"], found["deaths"]) == (605_479, 2_349)
@@ -184,6 +185,7 @@ def test_nchs_deaths(analyzed, user_files):
     assert 42.89 < found["a0_days"] < 42.89 + 0.5  # the mean in completed days, and at mid-day
 
 
+@pytest.mark.slow
 def test_a_birth_history(analyzed, user_files):
     (found,) = analyzed(user_files / "dhs-model-births.rda")
     (pooled,) = analyzed(user_files / "dhs-model-births.rda", "--pool-heaping")

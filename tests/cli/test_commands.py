@@ -1,8 +1,8 @@
 """The commands' output, and that each failure is a message and not a traceback."""
 
 import errno
+import os
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -103,13 +103,12 @@ def test_replicate_writes_the_record_and_lists_disagreements(run, recorded):
 def test_a_broken_write_keeps_the_old_file(
     run, recorded, tmp_path, monkeypatch, mishap, status, message
 ):
-    def write_half(path, content):
-        with path.open("wb") as file:
-            file.write(content[: len(content) // 2])
+    def write_half(descriptor):
+        os.ftruncate(descriptor, os.fstat(descriptor).st_size // 2)
         raise mishap
 
     (tmp_path / "record.csv").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    monkeypatch.setattr(os, "fsync", write_half)
     result = run("replicate", "--out", "record.csv")
     assert result.exit_code == status
     assert message in result.stderr

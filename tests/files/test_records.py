@@ -163,6 +163,7 @@ def test_dhs_from_stata(read, tmp_path, labelled):
     pd.testing.assert_frame_equal(ic.read_table(tmp_path / "br.dta"), expected)
 
 
+@pytest.mark.slow
 def test_dhs_model_births(user_files):
     path = user_files / "dhs-model-births.rda"
     with pytest.warns(UserWarning, match="73, 480 and 55.*--pool-heaping"):

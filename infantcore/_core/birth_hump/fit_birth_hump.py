@@ -29,7 +29,9 @@ def fit_birth_hump(
     """Fit a falling baseline plus a hump around term, by the interval-censored likelihood.
 
     At ``x`` weeks since week 24 of gestation the hazard is
-    ``a1 exp(-b x) + a2 exp(-(x - c)^2 / (2 sigma^2))``. Each death is known only to its
+    ``a1 exp(-b x) + a2 exp(-(x - c)^2 / (2 sigma^2))``: a
+    :func:`~infantcore._core.formulas.birth_hump.baseline` plus a
+    :func:`~infantcore._core.formulas.birth_hump.hump`. Each death is known only to its
     interval, and the censored leave at their interval's end. The likelihood is climbed from many
     starts, and its highest peak is returned. The fit's ``notes`` say if another is close.
 

@@ -150,8 +150,8 @@ def mean_age_interval(
             errors = np.diff(shares[known == with_q0]) @ learned.grouping_errors(edges, with_q0).T
             grouping[known == with_q0] = np.sqrt(np.mean(errors**2, axis=1))
         # No reference population has so high a q0, so what q0 adds to the estimate is in doubt.
-        if (beyond := q0 > lessons.q0_range[1]).any():
-            without = lessons.curve(edges, cumulative_shares(deaths), q0 * np.nan).mean()
+        if (beyond := q0 > learned.q0_range[1]).any():
+            without = learned.curve(edges, cumulative_shares(deaths), q0 * np.nan).mean()
             grouping = np.hypot(grouping, beyond * (estimate - without))
         margin = critical * np.hypot(chance, grouping)
         ends = np.clip([estimate - margin, estimate + margin], edges[0], edges[-1])

@@ -42,7 +42,8 @@ def fit_hazard(
         Has ``age``, ``width``, ``deaths`` and ``exposure``. Intervals without exposure
         carry no information and are left out.
     law
-        The name of a :class:`Law`. Its formula is in :mod:`~infantcore._core.formulas.hazards`.
+        The name of a :class:`Law`. Each has a formula, such as
+        :func:`~infantcore._core.formulas.hazards.power_exponential`.
     at
         ``"interval"`` takes the rate to be the hazard averaged over the interval, so the
         fitted curve is a true hazard. ``"start"`` takes the hazard at the interval's start,

@@ -95,6 +95,7 @@ def test_curves_are_the_competing_risks_integrals():
         assert fit.survival(age) == pytest.approx(1 - total)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     truth = ic.fit_birth_hump(cohort(TRUTH)).curves(15).iloc[0]
     covered = []
@@ -113,6 +114,7 @@ def test_bootstrap_and_standard_errors_agree(fit):
     assert pickle.loads(pickle.dumps(fit)).bootstrap(1200, seed=0).equals(draws)
 
 
+@pytest.mark.slow
 def test_the_hump_test_is_cautious_and_finds_a_real_hump(fit):
     flat = [ic.fit_birth_hump(cohort({"a1": 5e-4, "b": 0.07}, 5e5, seed=s)) for s in range(60)]
     assert sum(one.hump_test().p_value < 0.1 for one in flat) <= 6

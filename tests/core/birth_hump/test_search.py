@@ -78,12 +78,14 @@ def assert_is_highest(table, baseline, hump, seed, starts=5):
 
 
 @pytest.mark.parametrize(("baseline", "hump"), SHAPES)
+@pytest.mark.slow
 def test_no_other_search_does_better_on_simulated_tables(baseline, hump):
     gaps = [assert_is_highest(simulated(seed), baseline, hump, seed) for seed in range(4)]
     assert min(gaps) < SLACK, "the peer is too weak to be a check"
 
 
 @pytest.mark.parametrize("hump", ["gaussian", "skewed", None])
+@pytest.mark.slow
 def test_no_other_search_does_better_on_real_causes(load_original, hump):
     causes = load_original("us-fetoinfant-causes").groupby("cause", observed=True)
     for seed, (_, table) in enumerate(causes):

@@ -122,6 +122,7 @@ def assert_is_highest(table, name, at, seed, starts):
 
 
 @pytest.mark.parametrize("name", LAWS)
+@pytest.mark.slow
 def test_no_other_search_does_better_on_simulated_tables(name):
     many_peaks, gaps = name in (SUM, HOUGAARD), []
     for seed in range(name == SUM, 14 if many_peaks else 7):
@@ -132,6 +133,7 @@ def test_no_other_search_does_better_on_simulated_tables(name):
 
 
 @pytest.mark.parametrize("name", [SUM, HOUGAARD, "power-exponential"])
+@pytest.mark.slow
 def test_no_other_search_does_better_on_real_tables(load_original, name):
     national = load_original("under-five").query("age < 365")
     strata = [rows for _, rows in national.groupby(["country", "year", "sex"], observed=True)]

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 import infantcore as ic
+from infantcore._core.formulas import hazards
 from infantcore._core.laws.catalogue import LAWS
 
 # Each law's parameters, and its hazard written out again.
@@ -169,3 +170,17 @@ def test_a_law_is_immutable_and_can_be_stored(law):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_a_law_shows_the_equation_that_its_function_stands_under(name):
+    function = getattr(hazards, name.replace("-", "_"))
+    assert LAWS[name].hazard is function
+    assert f"h(x) = {LAWS[name].latex}\n" in function.__doc__
+
+
+def test_a_formula_takes_plain_numbers_and_cannot_overflow():
+    x = np.array([0.0, 10.0])
+    plain = 2 * (x + 3) ** -0.5 * np.exp(-0.1 * x)
+    np.testing.assert_allclose(hazards.power_exponential(x, 2, 0.1, 3, 0.5).value, plain)
+    np.testing.assert_allclose(hazards.shifted_power(x[:1], 1e-300, 1e-4, 100).value, 1e100)

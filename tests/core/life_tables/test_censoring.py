@@ -88,6 +88,7 @@ def test_a_stale_probability_does_not_win(table, tmp_path):
     ("breaks", "late"),
     [(BREAKS, 0), ([0, 1, 7, 28, 365], 0), ([0, 7, *range(28, 337, 28), 365], 0.5)],
 )
+@pytest.mark.slow
 def test_the_mean_age_is_that_of_a_cohort_followed_throughout(breaks, late):
     seen = ic.life_table_from_records(survey(1_000_000, 2, late=late), breaks)
     whole = seen[["age", "width"]].assign(deaths=-np.diff(LAW.survival(breaks)))
@@ -97,6 +98,7 @@ def test_the_mean_age_is_that_of_a_cohort_followed_throughout(breaks, late):
     assert ic.mean_age_at_death(seen.assign(exposure=-1)) == ic.mean_age_at_death(seen)
 
 
+@pytest.mark.slow
 def test_the_error_of_chance_is_the_spread_of_the_estimates():
     runs = pd.concat(survey(5000, seed, longest=420).assign(run=seed) for seed in range(400))
     table = ic.life_table_from_records(runs, [0, 1, 7, *range(28, 337, 28), 365], by="run")

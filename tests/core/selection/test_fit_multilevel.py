@@ -82,6 +82,7 @@ def test_ragged_strata_agree_with_dense_algebra(shape):
     assert_allclose(fit.standard_errors["b0"].loc[at_birth.index], at_birth, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_no_other_covariances_are_more_likely():
     table, _ = simulate((4, 3), [OUTER, INNER], 1e4, seed=5)
     fit = ic.fit_multilevel(table, ["l0", "l1"])

@@ -49,6 +49,7 @@ def test_known_parameters_are_recovered(fit):
     assert (summary["ess"] > 2000).all()
 
 
+@pytest.mark.slow
 def test_moments_match_quadrature_where_the_priors_matter():
     table = simulated(1e4, seed=2, step=10)
     fit = ic.fit_frailty(table, seed=1, draws=4000)
@@ -158,6 +159,7 @@ def frailty_law(a, b, theta, alpha):
     return ic.Law("hougaard-gompertz", a=a * c**p, b=b, c=c, p=p)
 
 
+@pytest.mark.slow
 def test_by_interval_the_true_hazard_is_recovered_and_its_integral_gives_the_deaths():
     table = grouped(frailty_law(*TRUTH), np.array([0, 0.04, 1, 7, 28, 91, 182, 365]), 5e6, seed=1)
     fit = ic.fit_frailty(table, seed=1, at="interval")
@@ -169,6 +171,7 @@ def test_by_interval_the_true_hazard_is_recovered_and_its_integral_gives_the_dea
     assert "far worse than chance" in repr(ic.fit_frailty(table, seed=1))
 
 
+@pytest.mark.slow
 def test_the_chains_sample_the_peak_with_a_rising_baseline_when_it_is_the_highest():
     truth = pd.Series({"a": 2e-3, "b": -0.1, "theta": 1e-4, "alpha": 0.02})
     table = grouped(frailty_law(*truth), np.arange(366.0), 5e6, seed=1)
@@ -251,6 +254,7 @@ def test_bad_numbers_of_draws_are_refused(draws):
         ic.fit_frailty(simulated(1e5, seed=1), draws=draws)
 
 
+@pytest.mark.slow
 def test_a_first_fit_prints_nothing_and_writes_nothing(python, tmp_path):
     code = "import infantcore as ic; ic.fit_frailty(ic.datasets.load('us-daily-2008'), seed=1)"
     result = python("-c", code, HOME=tmp_path, XDG_CACHE_HOME=tmp_path, cwd=tmp_path)
