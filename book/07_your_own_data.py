@@ -318,8 +318,8 @@ default = held_out(coarse)
 abroad = fine[nation(fine) != "USA"]
 
 # %% [markdown]
-# We also score the [power-exponential law](glossary.md#terms), and two rules that use only the
-# level of mortality ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
+# We also score the [power-exponential law](glossary.md#terms), and two rules that need no
+# ages within infancy ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
 # 2022](references.bib#alexander-root)). And we try a plainer curve than the cubic: cumulative
 # deaths as one power of age, through day 28 and the year's end. The score is the *root mean squared
 # error* (RMSE), the typical size of a miss.
@@ -408,6 +408,7 @@ by_country = errors.groupby("country", observed=True).apply(rmse)
 wins = by_country.gt(by_country["Default"], axis=0).sum()
 merging = "better" if scores.iloc[-1, 1] < scores.iloc[-1, 2] else "worse"
 low = errors[known["q0"] < 0.005]
+low_rest = low[low.index.get_level_values("country") != by_country["Default"].idxmax()]
 score = {
     name: f"{value:.1f}"
     for name, value in {
@@ -420,6 +421,8 @@ score = {
         "medical four": rmse(four_errors["Default"][~social]),
         "low": rmse(low["Default"]),
         "low line": rmse(low["Straight line"]),
+        "rest": rmse(low_rest["Default"]),
+        "rest line": rmse(low_rest["Straight line"]),
         "shift": (midpoint_truth - truth).mean(),
         "other truth": rmse(default["estimate"] - midpoint_truth),
         "other line": rmse(line - midpoint_truth),
@@ -466,8 +469,9 @@ score = {
 # Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
 # {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
 # {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, the line scores
-# {eval}`score["low line"]` days and the default {eval}`score["low"]`: in the original data, $q_0$
-# does harm there.
+# {eval}`score["low line"]` days and the default {eval}`score["low"]`. Without the default's worst
+# country (Japan, in the original data), they score {eval}`score["rest line"]` and
+# {eval}`score["rest"]`.
 # ```
 #
 # ## How sure is the estimate?
@@ -603,7 +607,7 @@ for law, size in ("power-exponential", 4), ("power-plus-exponential", 5):
 graduated = ic.graduate(four_groups, edges)
 rebuilt["Graduation, 4 counts"] = graduated["deaths"].to_numpy()
 
-# %% mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off in the first hour, close for most of the year, and low in the last weeks."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off within the first day, close for some months, and above one in the last weeks."}} tags=["hide-input"]
 observed = daily["deaths"].to_numpy()
 fig, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(6, 5.6))
 for ax, (name, deaths) in zip(axes, rebuilt.items(), strict=True):

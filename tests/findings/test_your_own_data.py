@@ -150,8 +150,7 @@ def test_untidy_files(tmp_path):
     "book/08_closing.md",
     "From three age groups, a straight line in the post-neonatal share gives a nation's mean age "
     "at death more closely than a cubic or a rule based on the level of mortality, and a plain "
-    "power of age does about as well. Adding the level to the line helps, except where mortality "
-    "is lowest.",
+    "power of age does about as well. Adding the level to the line helps in most countries.",
 )
 @pytest.mark.parametrize("truth", ["truth", "midpoint_truth"])
 def test_the_simple_rivals_win_and_the_default_is_the_best_of_them(countries, truth):
@@ -161,9 +160,17 @@ def test_the_simple_rivals_win_and_the_default_is_the_best_of_them(countries, tr
     assert score["default"] == pytest.approx(score["regression"], abs=0.05)
     assert abs(score["power"] - score["line"]) < (score["cubic"] - score["line"]) / 2
     errors = countries.estimates.sub(getattr(countries, truth), axis=0)
+    by_country = errors.groupby("country", observed=True).agg(rmse)
+    assert (by_country["default"] < by_country["line"]).mean() > 0.5
+
+
+def test_the_harm_of_q0_at_low_mortality_reverses_without_japan(countries):
+    errors = countries.estimates.sub(countries.truth, axis=0)
     low = q0_of(countries.coarse, COUNTRY_YEAR).loc[errors.index] < 0.005
+    rest = low & (countries.nations != "JPN")
+    assert errors["default"].groupby("country", observed=True).agg(rmse).idxmax() == "JPN"
     assert rmse(errors["default"][low]) > rmse(errors["line"][low])
-    assert rmse(errors["default"][~low]) < rmse(errors["line"][~low])
+    assert rmse(errors["default"][rest]) < rmse(errors["line"][rest])
 
 
 def test_no_one_country_decides_the_ranking(countries):
@@ -213,8 +220,8 @@ def test_a_later_break_mends_the_medical_strata(us):
 @pytest.mark.finding(
     "book/08_closing.md",
     "When deaths are many, most of the remaining uncertainty comes from the grouping. For infants "
-    "grouped by gestation or Apgar score, the errors are larger and the intervals can be too "
-    "narrow.",
+    "grouped by gestation or Apgar score, the errors are larger, and by gestation the intervals "
+    "can be too narrow.",
 )
 def test_grouping_outweighs_chance_and_the_interval_is_for_nations(countries, us):
     for truth in countries.truth, countries.midpoint_truth:
@@ -226,7 +233,9 @@ def test_grouping_outweighs_chance_and_the_interval_is_for_nations(countries, us
         assert rmse(result["error"]) > 3 * rmse(result["chance"])
         assert rmse(result["grouping"]) > 3 * rmse(result["chance"])
     medical = us(THREE).query("variable in @MEDICAL")
-    assert medical["held"].mean() < 0.9
+    held = medical.groupby("variable", observed=True)["held"].mean()
+    assert held["prematurity"] < 0.9
+    assert held["apgar"] >= 0.95
     # The shortfall comes with q0: the straight line's interval holds.
     assert us(THREE, False).query("variable in @MEDICAL")["held"].mean() >= 0.95
     assert rmse(medical["error"]) > countries.scores(countries.truth)["default"]
