@@ -21,6 +21,7 @@ from textwrap import fill
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.interpolate import PchipInterpolator
 
 import infantcore as ic
 from infantcore import plots
@@ -355,6 +356,13 @@ def one_power(table):
     return 365.25 * power / (1 + power)
 
 
+def plain_cubic(table):
+    """The mean age under a monotone cubic in age itself."""
+    by_month = 1 - table["post-neonatal"]
+    shares = [0 * by_month, by_month - table["rest of month"], by_month, by_month**0]
+    return 365.25 - PchipInterpolator([0, 7, 28, 365.25], shares).integrate(0, 365.25)
+
+
 line, us_line = regression(["post-neonatal"])
 plain, us_plain = regression(["post-neonatal", "rest of month", "q0"])
 with warnings.catch_warnings():
@@ -424,6 +432,7 @@ score = {
         "rest": rmse(low_rest["Default"]),
         "rest line": rmse(low_rest["Straight line"]),
         "shift": (midpoint_truth - truth).mean(),
+        "plain cubic": rmse(plain_cubic(known) - truth),
         "other truth": rmse(default["estimate"] - midpoint_truth),
         "other line": rmse(line - midpoint_truth),
         "other power": rmse(one_power(known) - midpoint_truth),
@@ -435,8 +444,8 @@ score = {
 # In the original data **the simple rivals win on the countries.** The cubic misses by
 # {eval}`score["Cubic"]` days, the line by {eval}`score["Straight line"]` and the regression by
 # {eval}`score["Regression"]`. The power of age, which learns nothing from other countries, comes
-# close to the line, at {eval}`score["Power of age"]`. So the fault lies with this cubic, not with
-# curves.
+# close to the line, at {eval}`score["Power of age"]`. So does a cubic in age itself, at
+# {eval}`score["plain cubic"]`. The fault lies with our cubic, not with curves.
 #
 # So the library's default *is* that regression, or the line if you have no births, and `graduate`
 # shapes the last group to match. It adds one guard: neither $q_0$ nor that shape may go beyond the

@@ -149,8 +149,9 @@ def test_untidy_files(tmp_path):
 @pytest.mark.finding(
     "book/08_closing.md",
     "From three age groups, a straight line in the post-neonatal share gives a nation's mean age "
-    "at death more closely than a cubic or a rule based on the level of mortality, and a plain "
-    "power of age does about as well. Adding the level to the line helps in most countries.",
+    "at death more closely than the chapter's cubic or a rule based on the level of mortality, "
+    "and a plain power of age does about as well. Adding the level to the line helps in most "
+    "countries.",
 )
 @pytest.mark.parametrize("truth", ["truth", "midpoint_truth"])
 def test_the_simple_rivals_win_and_the_default_is_the_best_of_them(countries, truth):
