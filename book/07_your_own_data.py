@@ -21,6 +21,7 @@ from textwrap import fill
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.interpolate import PchipInterpolator
 
 import infantcore as ic
 from infantcore import plots
@@ -318,8 +319,8 @@ default = held_out(coarse)
 abroad = fine[nation(fine) != "USA"]
 
 # %% [markdown]
-# We also score the [power-exponential law](glossary.md#terms), and two rules that use only the
-# level of mortality ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
+# We also score the [power-exponential law](glossary.md#terms), and two rules that need no
+# ages within infancy ([Andreev and Kingkade, 2015](references.bib#andreev2015); [Alexander and Root,
 # 2022](references.bib#alexander-root)). And we try a plainer curve than the cubic: cumulative
 # deaths as one power of age, through day 28 and the year's end. The score is the *root mean squared
 # error* (RMSE), the typical size of a miss.
@@ -353,6 +354,13 @@ def one_power(table):
     """The mean age if cumulative deaths grow as a power of age."""
     power = np.log(1 - table["post-neonatal"]) / np.log(28 / 365.25)
     return 365.25 * power / (1 + power)
+
+
+def plain_cubic(table):
+    """The mean age under a monotone cubic in age itself."""
+    by_month = 1 - table["post-neonatal"]
+    shares = [0 * by_month, by_month - table["rest of month"], by_month, by_month**0]
+    return 365.25 - PchipInterpolator([0, 7, 28, 365.25], shares).integrate(0, 365.25)
 
 
 line, us_line = regression(["post-neonatal"])
@@ -408,6 +416,7 @@ by_country = errors.groupby("country", observed=True).apply(rmse)
 wins = by_country.gt(by_country["Default"], axis=0).sum()
 merging = "better" if scores.iloc[-1, 1] < scores.iloc[-1, 2] else "worse"
 low = errors[known["q0"] < 0.005]
+low_rest = low[low.index.get_level_values("country") != by_country["Default"].idxmax()]
 score = {
     name: f"{value:.1f}"
     for name, value in {
@@ -420,7 +429,10 @@ score = {
         "medical four": rmse(four_errors["Default"][~social]),
         "low": rmse(low["Default"]),
         "low line": rmse(low["Straight line"]),
+        "rest": rmse(low_rest["Default"]),
+        "rest line": rmse(low_rest["Straight line"]),
         "shift": (midpoint_truth - truth).mean(),
+        "plain cubic": rmse(plain_cubic(known) - truth),
         "other truth": rmse(default["estimate"] - midpoint_truth),
         "other line": rmse(line - midpoint_truth),
         "other power": rmse(one_power(known) - midpoint_truth),
@@ -432,8 +444,8 @@ score = {
 # In the original data **the simple rivals win on the countries.** The cubic misses by
 # {eval}`score["Cubic"]` days, the line by {eval}`score["Straight line"]` and the regression by
 # {eval}`score["Regression"]`. The power of age, which learns nothing from other countries, comes
-# close to the line, at {eval}`score["Power of age"]`. So the fault lies with this cubic, not with
-# curves.
+# close to the line, at {eval}`score["Power of age"]`. So does a cubic in age itself, at
+# {eval}`score["plain cubic"]`. The fault lies with our cubic, not with curves.
 #
 # So the library's default *is* that regression, or the line if you have no births, and `graduate`
 # shapes the last group to match. It adds one guard: neither $q_0$ nor that shape may go beyond the
@@ -466,8 +478,9 @@ score = {
 # Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
 # {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
 # {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, the line scores
-# {eval}`score["low line"]` days and the default {eval}`score["low"]`: in the original data, $q_0$
-# does harm there.
+# {eval}`score["low line"]` days and the default {eval}`score["low"]`. Without the default's worst
+# country (Japan, in the original data), they score {eval}`score["rest line"]` and
+# {eval}`score["rest"]`.
 # ```
 #
 # ## How sure is the estimate?
@@ -603,7 +616,7 @@ for law, size in ("power-exponential", 4), ("power-plus-exponential", 5):
 graduated = ic.graduate(four_groups, edges)
 rebuilt["Graduation, 4 counts"] = graduated["deaths"].to_numpy()
 
-# %% mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off in the first hour, close for most of the year, and low in the last weeks."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off within the first day, close for some months, and above one in the last weeks."}} tags=["hide-input"]
 observed = daily["deaths"].to_numpy()
 fig, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(6, 5.6))
 for ax, (name, deaths) in zip(axes, rebuilt.items(), strict=True):
