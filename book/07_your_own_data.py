@@ -699,11 +699,11 @@ scratch.cleanup()
 #
 # - An untidy file can be read without editing it. Where it is ambiguous, the error says what to
 #   supply.
-# - From three age groups and $q_0$, a linear regression gives the mean age at death with a typical
-#   error of {eval}`score["Default"]` days on held-out countries. In the original data, even a
-#   straight line in the post-neonatal share ({eval}`score["Straight line"]`) beats the cubic
-#   ({eval}`score["Cubic"]`), and all three beat Andreev and Kingkade's rule
-#   ({eval}`score["Andreev-Kingkade"]`).
+# - From $q_0$ and three age groups, split at days 7 and 28, a linear regression gives the mean age
+#   at death with a typical error of {eval}`score["Default"]` days on held-out countries. In the
+#   original data, even a straight line in the post-neonatal share
+#   ({eval}`score["Straight line"]`) beats the cubic ({eval}`score["Cubic"]`), and all three beat
+#   Andreev and Kingkade's rule ({eval}`score["Andreev-Kingkade"]`).
 # - On all the US strata the default's error is {eval}`score["three"]` days from three groups and
 #   $q_0$, and {eval}`score["four"]` from four. In the original data it is largest by gestation and
 #   Apgar score.

@@ -141,14 +141,16 @@ def test_untidy_files(tmp_path):
 
 @pytest.mark.finding(
     PAGE,
-    "From three age groups and $q_0$, a linear regression gives the mean age at death with a "
+    "From $q_0$ and three age groups, split at days 7 and 28, "
+    "a linear regression gives the mean age at death with a "
     "typical error of # days on held-out countries. In the original data, even a straight line in "
     "the post-neonatal share (#) beats the cubic (#), and all three beat Andreev and Kingkade's "
     "rule (#).",
 )
 @pytest.mark.finding(
     "book/08_closing.md",
-    "From three age groups, a straight line in the post-neonatal share gives a nation's mean age "
+    "From three age groups, split at days 7 and 28, "
+    "a straight line in the post-neonatal share gives a nation's mean age "
     "at death more closely than the chapter's cubic or a rule based on the level of mortality, "
     "and a plain power of age does about as well. Adding the level to the line helps in most "
     "countries.",
@@ -182,9 +184,10 @@ def test_no_one_country_decides_the_ranking(countries):
 
 @pytest.mark.finding(
     "README.md",
-    "Your own data. From three age groups and the births, a linear regression gives the mean age "
-    "at infant death with an error of about 4 days (root mean square, countries held out). The "
-    "usual rule's is about 12. Kept within the nations' range, it misses 56 US strata by 6 days.",
+    "Your own data. From the births and the deaths of the first week, month and year, a linear "
+    "regression gives the mean age at infant death with an error of about 4 days (root mean "
+    "square, countries held out). The usual rule's is about 12. Kept within the nations' range, "
+    "the regression misses 56 US strata by 6 days.",
 )
 def test_the_readmes_numbers(countries, us, sentence):
     score = countries.scores(countries.truth)
