@@ -12,7 +12,7 @@ dependencies:
   - jupyterlab>=4.2
   - jupytext>=1.16
   - lifelines>=0.30.3
-  - matplotlib>=3.9
+  - matplotlib>=3.10.7
   - numpy>=2.2.2
   - openpyxl>=3.1.2
   - pandas>=2.2.2

@@ -659,7 +659,7 @@ def rotation_share(dates):
     due = months["expected"] * seen.sum() / months["expected"].sum()
     real, *others = (
         stats.power_divergence(*(np.bincount(labels - 1, n) for n in (seen, due)), lambda_=0)[0]
-        for labels in [months["month"], *calendars]
+        for labels in np.array([months["month"], *calendars], np.intp)
     )
     return (np.sum(np.array(others) >= real) + 1) / (len(others) + 1)
 
@@ -971,7 +971,7 @@ wide = {
 # certified cause of each infant death. First we make the split from the ages alone.
 
 # %% tags=["hide-input"]
-daily = np.bincount(us_deaths["age"].clip(upper=364), minlength=365)
+daily = np.bincount(us_deaths["age"].clip(upper=364).astype(np.intp), minlength=365)
 counts = pd.DataFrame({"age": range(365), "width": 1, "deaths": daily})
 us_table = ic.life_table(counts, births=us_births["births"].sum())
 us = ic.fit_biometric_table(us_table)

@@ -75,3 +75,9 @@ def test_the_api_page_lists_every_public_name_once():
     public = "".join(re.findall(r"currentmodule:: infantcore\n[^`]*", API))
     listed = re.findall(r"auto(?:function|class):: (\S+)", public)
     assert sorted([*listed, "datasets", "errors"]) == sorted(infantcore.__all__)
+
+
+def test_the_commit_hook_runs_the_pinned_ruff():
+    hooks = yaml.safe_load(read(".pre-commit-config.yaml"))["repos"][0]["hooks"]
+    pin = re.search(r"^ruff==\S+", read("constraints.txt"), re.MULTILINE)[0]
+    assert [hook["additional_dependencies"] for hook in hooks] == [[pin], [pin]]

@@ -42,6 +42,21 @@ jobs:
           INFANTCORE_ARCHIVE="$INFANTCORE_CACHE" INFANTCORE_USER_FILES="$RUNNER_TEMP/user-files" \
             bash .ci/run
 
+  floors:
+    name: The oldest versions that pyproject.toml allows
+    runs-on: ubuntu-latest
+    env:
+      INFANTCORE_DATA: stand-in
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: uv pip install --system --resolution lowest-direct --editable ".[dev]"
+      - run: python -m pytest --numprocesses auto -m "not slow"
+      - run: infantcore book
+
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
     needs: test

@@ -1,6 +1,8 @@
 """Life tables to age five for 1,219 country-years, from the Under-5 Mortality Database."""
 
 import tempfile
+import warnings
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -48,12 +50,16 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
 
 def _archived(content: bytes) -> pd.DataFrame:
     """Return the file's table of death rates as its authors saved it."""
-    # mat-io reads only from a path, and changes how pandas stores text for the whole process.
-    text_option = pd.option_context("future.infer_string", pd.get_option("future.infer_string"))
-    with text_option, tempfile.TemporaryDirectory() as folder:
-        from matio import load_from_mat
+    with ExitStack() as stack:
+        # mat-io turns on pandas 3's text type for the whole process, by a deprecated option.
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", ".*future.infer_string")
+        if pd.__version__.startswith("2."):
+            option = "future.infer_string"
+            stack.enter_context(pd.option_context(option, pd.get_option(option)))
+        from matio import load_from_mat  # which reads only from a path
 
-        path = Path(folder) / FILE.file
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / FILE.file
         path.write_bytes(content)
         return load_from_mat(path, variable_names=["WS"])["WS"]
 

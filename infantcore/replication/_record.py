@@ -159,8 +159,8 @@ def _computed(paper: Paper) -> dict[str, float]:
 
 
 def _saved(paper: Paper) -> dict[str, float]:
-    saved = pd.read_csv(FOLDER / f"{paper.name}-record.csv", float_precision="round_trip")
-    return dict(zip(saved["id"], saved["computed"].astype(float), strict=True))
+    saved = pd.read_csv(FOLDER / f"{paper.name}-record.csv", dtype=str)
+    return dict(zip(saved["id"], map(float, saved["computed"]), strict=True))
 
 
 def _joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

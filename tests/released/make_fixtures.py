@@ -1,6 +1,6 @@
-"""Store fits, and what they answer, with a released infantcore first on the path.
+"""Store what a user of a release could have stored, with that release first on the path.
 
-    git archive 74d4ac3 infantcore | tar -x -C FOLDER
+    git archive 74d4ac3 | tar -x -C FOLDER
     PYTHONPATH=FOLDER python -P tests/released/make_fixtures.py
 
 Every table is a simulated stand-in.
@@ -8,14 +8,21 @@ Every table is a simulated stand-in.
 
 import lzma
 import pickle
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 
 import infantcore as ic
+from infantcore import replication
 
 STORE = Path(__file__).with_name("fits-0.1.0.pickle.xz")
+FILES = Path(__file__).with_name("files-0.1.0.tar.xz")
 
 
 def load(name):
@@ -50,8 +57,53 @@ def answers(fit):
     return {name: np.asarray(values, dtype=float) for name, values in found.items()}
 
 
+def write_files(folder):
+    """Write saved tables, small results, a report and a record, beside a copy of the book."""
+    release = Path(ic.__file__).parents[1]
+    leftovers = shutil.ignore_patterns("*.png", "__pycache__")
+    shutil.copytree(release / "book", folder / "book", ignore=leftovers)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(release / name, folder)
+    tables = {
+        "daily": ic.life_table(load("us-daily"), breaks=[0, 1, 3, 7, 14, 28, 91, 182, 365]),
+        "weekly": load("us-fetoinfant").query("variable == 'all' and cohort == 2009"),
+    }
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+        table.to_parquet(folder / f"{name}.parquet", index=False)
+    read = ic.read_table(release / "book" / "example.csv")
+    ages = np.minimum(np.arange(1, 200) ** 1.5, 365)
+    nested = [ic.fit_hazard(tables["daily"], law) for law in ("pareto", "shifted-power")]
+    records = ic.fit_biometric(ages, ages < 365)
+    results = {
+        "daily": nested[1].params,
+        "weekly": ic.fit_birth_hump(tables["weekly"]).params,
+        "objects": [
+            (value, repr(value))
+            for value in (
+                read,
+                ic.deviance_test(*nested),
+                ic.taylor_law([1, 2, 4], [3, 12, 50]),
+                records.linearity_test(),
+                records.classical(),
+                ic.fit_a0_model(load("hmd-a0")[::100], seed=1, draws=200).loo(),
+                ic.Law("gompertz", a=1, b=2),
+            )
+        ],
+        "fits": [(fit, fit.params) for fit in (records, ic.fit_hazard(read, "pareto"))],
+    }
+    (folder / "results.pickle").write_bytes(pickle.dumps(results))
+    command = [sys.executable, "-P", "-m", "infantcore", "analyze", "--example", "--json"]
+    (folder / "report.json").write_bytes(subprocess.check_output(command))
+    (folder / "record.csv").write_text(replication.to_csv(replication.record()[:3]), "utf-8")
+    (folder / "cache.json").write_text(ic.datasets.status()["file"].to_json(orient="values"))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as scratch, tarfile.open(FILES, "w:xz") as archive:
+        write_files(Path(scratch))
+        archive.add(scratch, ".")
     stored = {
         name: (pickle.dumps(fit), answers(fit), pickle.dumps(fit)) for name, fit in fits().items()
     }

@@ -168,7 +168,7 @@ def _draw_deaths(
 ) -> tuple[np.ndarray, Floats]:
     """Return each run's number of deaths and the sum of their ages."""
     probability = -np.expm1(-cumulative_hazard[-1])
-    deaths = rng.binomial(births, probability, runs)
+    deaths = rng.binomial(births, probability, runs).astype(np.intp)
     days = np.zeros(runs)
     for batch in np.array_split(np.arange(runs), min(runs, 1 + deaths.sum() // _DRAWS_AT_ONCE)):
         run = np.repeat(batch, deaths[batch])

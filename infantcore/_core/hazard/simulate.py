@@ -77,7 +77,7 @@ def simulate_shocks(
         raise ValueError(f"That is {n * expected[-1]:.2g} shocks in all. Lower n or the rate.")
 
     rng = np.random.default_rng(seed)
-    struck = np.repeat(np.arange(n), rng.poisson(expected[-1], n))
+    struck = np.repeat(np.arange(n), rng.poisson(expected[-1], n).astype(np.intp))
     age = np.interp(rng.uniform(0, expected[-1], struck.size), expected, ages)
     if lethality:
         fatal = rng.uniform(size=age.size) < rule(age)

@@ -135,7 +135,7 @@ def _pooled(
     A sum keeps the label of its first part, for error messages.
     """
     keys = [stratum_codes(table, strata), table["age"].to_numpy(), table["width"].to_numpy()]
-    cells = table.groupby(keys).ngroup().to_numpy()
+    cells = table.groupby(keys).ngroup().to_numpy(np.intp)
     _, first, parts = np.unique(cells, return_index=True, return_counts=True)
     sums = {name: np.bincount(cells, table[name]) for name in known}
     table = table.iloc[first][[*strata, "age", "width"]].assign(**sums)

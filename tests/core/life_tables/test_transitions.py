@@ -57,7 +57,7 @@ def test_every_cell_equals_brute_force(seed):
     groups = episodes.fillna({"sex": "?"}).groupby([*by, "origin"], observed=True)
     assert len(table) == groups.ngroups * (len(breaks) - 1)
     for label, rows in groups:
-        ours = table[(table[[*by, "origin"]].astype(str) == label).all(axis=1)]
+        ours = table[(table[[*by, "origin"]].astype(str) == list(label)).all(axis=1)]
         expected = pd.DataFrame(brute_force(rows, *ends) for ends in itertools.pairwise(breaks))
         assert_allclose(ours[measures], expected.reindex(columns=measures).fillna(0), atol=1e-12)
         assert_allclose(ours[["age", "width"]].T, [breaks[:-1], np.diff(breaks)])
