@@ -186,8 +186,8 @@ def test_no_one_country_decides_the_ranking(countries):
     "README.md",
     "Your own data. From the births and the deaths of the first week, month and year, a linear "
     "regression gives the mean age at infant death with an error of about 4 days (root mean "
-    "square, countries held out). The usual rule's is about 12. Kept within the nations' range, "
-    "the regression misses 56 US strata by 6 days.",
+    "square, countries held out). The usual rule's is about 12. From the same inputs, "
+    "`mean_age_at_death` misses 56 US strata by 6 days.",
 )
 def test_the_readmes_numbers(countries, us, sentence):
     score = countries.scores(countries.truth)
