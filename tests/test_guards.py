@@ -59,7 +59,7 @@ def suite(tmp_path, python):
 
 def test_an_attempt_fails_its_test_even_when_caught(suite):
     report = suite(INFANTCORE_NO_SKIPS="").stdout
-    blamed = re.findall(r"^FAILED \S+::test_(\w+) - Tried to reach", report, re.MULTILINE)
+    blamed = re.findall(r"^_+ test_(\w+) _+\nTried to reach", report, re.MULTILINE)
     assert blamed == ["here", "lookup", "subprocess", "kernel"], report
     assert "4 failed, 1 passed, 1 skipped" in report
     assert "\nNot run: 1 for want of the originals (INFANTCORE_ARCHIVE).\n" in report

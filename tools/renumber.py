@@ -18,7 +18,11 @@ _MENTION = re.compile(r"\b(?:[Ee]xercises?|discuss)\s(?:# )?\d+\.\d+(?:(?:,| and
 
 def renumbered(pages: dict[str, str]) -> dict[str, str]:
     """Take the text of each page by its file's name, and return it with the right numbers."""
-    pages, figures, moved = dict(pages), {}, {}
+    pages, moved = dict(pages), {}
+    # A figure outside the chapters keeps its number.
+    figures = {
+        m[2]: m[0].split()[-1].strip("*") for m in _CAPTION.finditer("".join(pages.values()))
+    }
     listed = {title: number for number, title in _LISTED.findall(pages["teaching.md"])}
     for name in [name for name in pages if re.fullmatch(r"\d+_\w+\.py", name)]:
         chapter = int(name.partition("_")[0])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from infantcore._core.formulas.birth_hump import area_from_peak, hump
+from infantcore._core.formulas.birth_hump import area_from_peak, hump, spread
 from infantcore._core.formulas.law_integrals import exponential_over
 from infantcore._types import Floats, Logged
 
@@ -35,11 +35,9 @@ def hump_over(edges: Floats, c: Any, sigma: Any, skew: Any = None) -> Logged:
     gained = np.maximum(np.diff(area), 1e-250)
 
     def derivatives() -> list[Floats]:
-        height = hump(edges, 1.0, *shape)
-        by_log_spread = area - (edges - c) * height
-        slopes = [-height, by_log_spread / sigma]
-        if skew is not None:
-            slopes.append(by_log_spread / (skew + np.where(edges < c, -1, 1)))
-        return [np.diff(slope) / gained for slope in slopes]
+        height, s = hump(edges, 1.0, *shape), spread(edges, *shape)
+        by_s = area / s - (edges - c) / s * height
+        slopes = [-height, by_s * s / sigma, by_s * sigma * np.sign(edges - c)]
+        return [np.diff(slope) / gained for slope in slopes[: 2 if skew is None else 3]]
 
     return np.log(gained), derivatives
