@@ -50,7 +50,7 @@ def _link_methods(notebook: NotebookNode) -> None:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             called = dict.fromkeys(re.findall(r"\bic\.(\w+)", cell.source))
-            new += [name for name in called if name in infantcore.__all__ and name not in seen]
+            new += [name for name in called if name in dir(infantcore) and name not in seen]
             seen.update(new)
         elif new:
             links = ", ".join(map(_method_links, new))
