@@ -137,6 +137,15 @@ def choose(openers: Mapping[str, Callable[[], Sheet]], wanted: str | None) -> Sh
     raise TableError("The file holds no table: it is empty.")
 
 
+def by_distinct(column: pd.Series, convert: Callable[[str], Any]) -> pd.Series:
+    """Map a column of text, converting each distinct cell once. The results set the dtype."""
+    codes, distinct = pd.factorize(column.to_numpy(), use_na_sentinel=False)
+    converted = pd.Series([convert(text) for text in distinct])
+    if pd.api.types.is_string_dtype(converted):
+        converted = converted.astype(object)
+    return converted.take(codes).set_axis(column.index).rename(column.name)
+
+
 def tidy(text: str) -> str:
     """Drop invisible characters, join accents to their letters, and reduce spaces to one."""
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
