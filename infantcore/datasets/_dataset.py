@@ -24,7 +24,11 @@ class UnavailableError(DataError):
 
 
 class DeadNetworkError(UnavailableError):
-    """The connection failed or stalled, so other downloads would fare no better."""
+    """The connection failed, or the server is turning us away: other downloads would fail too."""
+
+    def __init__(self, cause: str, fix: str = "", *, why: str = "") -> None:
+        super().__init__(cause, fix)
+        self.why = why
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Download one file into memory, verify it, and give up on a server that stalls or trickles."""
 
+import email.utils
+import math
 import threading
 import time
 import warnings
@@ -19,6 +21,18 @@ class Pace(NamedTuple):
 
 BRISK = Pace(100_000, 5.0)
 PATIENT = Pace(10_000, 30.0)
+
+
+class Retries(NamedTuple):
+    """The seconds before each retry where a busy server names none, and the most to wait in all."""
+
+    pauses: tuple[int, ...]
+    limit: int
+
+
+BRISK_RETRIES = Retries((1, 2), 5)
+PATIENT_RETRIES = Retries((5, 15, 60, 120), 300)
+_BUSY = {429: "is limiting requests", 503: "is busy"}
 
 
 def _pooch() -> Any:
@@ -73,7 +87,38 @@ class _Transfer(threading.Thread):
 
 def download(original: Original, *, patient: bool) -> bytes:
     """Return the file's verified bytes."""
-    pace = PATIENT if patient else BRISK
+    pace, retries = (PATIENT, PATIENT_RETRIES) if patient else (BRISK, BRISK_RETRIES)
+    pauses, waited = list(retries.pauses), 0
+    while True:
+        transfer = _request(original, pace)
+        response = transfer.responses[-1]
+        if response.status_code not in _BUSY:
+            return _verified(transfer)
+        why = f"the server {_BUSY[response.status_code]} (HTTP status {response.status_code})"
+        if not pauses:
+            raise _dead(original, f"{why}, even after {len(retries.pauses) + 1} tries")
+        default = pauses.pop(0)
+        pause = _retry_after(response.headers.get("Retry-After", "")) or default
+        waited += pause
+        if waited > retries.limit:
+            raise _dead(original, f"{why}, and the wait would exceed {retries.limit} seconds")
+        _messages.say(f"Waiting {pause} s to ask again for {original.file}, because {why}.")
+        time.sleep(pause)
+
+
+def _retry_after(header: str) -> int:
+    """Return the seconds that the header asks for, or 0 if it is malformed or in the past."""
+    try:
+        if header.strip().isdecimal():
+            return int(header)
+        date = email.utils.parsedate_tz(header)
+        return max(0, math.ceil(email.utils.mktime_tz(date) - time.time())) if date else 0
+    except (ValueError, OverflowError):
+        return 0
+
+
+def _request(original: Original, pace: Pace) -> _Transfer:
+    """Return a finished transfer that the server has answered."""
     transfer = _Transfer(original, timeout=2 * pace.seconds)
     transfer.start()
     try:
@@ -81,12 +126,21 @@ def download(original: Original, *, patient: bool) -> bytes:
     finally:
         transfer.abandoned = True
     if not finished:
-        raise _failed(original, "the connection stalled or was too slow", DeadNetworkError)
-    if not transfer.responses or transfer.responses[-1].is_redirect:
-        raise _failed(
-            original, "the server could not be reached", DeadNetworkError
-        ) from transfer.error
-    response, content = transfer.responses[-1], bytes(transfer.content)
+        raise _dead(original, "the connection stalled or was too slow")
+    if transfer.responses and not transfer.responses[-1].is_redirect:
+        return transfer
+    why = "the server could not be reached"
+    # No one exception covers an unknown signer, a wrong name and a missing or unreadable bundle.
+    if "certificate" in str(transfer.error).lower():
+        why = (
+            "the server's certificate could not be verified (behind a proxy, name the proxy's "
+            "certificate file in REQUESTS_CA_BUNDLE, or a folder of the data in INFANTCORE_ARCHIVE)"
+        )
+    raise _dead(original, why) from transfer.error
+
+
+def _verified(transfer: _Transfer) -> bytes:
+    original, response, content = transfer.original, transfer.responses[-1], bytes(transfer.content)
     if not response.ok:
         raise _failed(original, f"the server answered with HTTP status {response.status_code}")
     # A short file that is as long as the server promised is whole, and so is the wrong file.
@@ -118,11 +172,17 @@ def _watch(transfer: _Transfer, pace: Pace) -> bool:
                 return False
 
 
-def _failed(
-    original: Original, why: str, kind: type[UnavailableError] = UnavailableError
-) -> UnavailableError:
-    return kind(
+def _failed(original: Original, why: str) -> UnavailableError:
+    return UnavailableError(*_explanation(original, why))
+
+
+def _dead(original: Original, why: str) -> DeadNetworkError:
+    return DeadNetworkError(*_explanation(original, why), why=why)
+
+
+def _explanation(original: Original, why: str) -> tuple[str, str]:
+    return (
         f"{original.file} could not be downloaded, because {why}",
-        f"Try again, or save {original.url} as {original.file} in a folder and set "
+        f"Try again later, or save {original.url} as {original.file} in a folder and set "
         "INFANTCORE_ARCHIVE to that folder. INFANTCORE_DATA=stand-in needs no network.",
     )

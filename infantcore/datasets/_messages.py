@@ -11,9 +11,11 @@ from collections.abc import Iterator
 from typing import Any
 
 
-@functools.cache
-def say_once(message: str) -> None:
-    print(message, file=sys.stdout if _in_notebook() else sys.stderr)
+def say(message: str) -> None:
+    print(message, file=sys.stdout if _in_notebook() else sys.stderr, flush=True)
+
+
+say_once = functools.cache(say)
 
 
 @contextlib.contextmanager

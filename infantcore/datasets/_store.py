@@ -15,7 +15,7 @@ from infantcore.datasets._download import default_cache, download
 # What this process has learnt: downloads that the cache would not take, and those that failed.
 _unsaved: dict[Original, bytes] = {}
 _failures: dict[Original, UnavailableError] = {}
-# Kept in the environment, so that the chapters a build starts do not each wait and give up again.
+# Holds why, in the environment, so that the chapters of a build do not each wait and give up again.
 _NETWORK_FAILED = "_INFANTCORE_NETWORK_FAILED"
 
 
@@ -116,16 +116,16 @@ def _downloaded(original: Original, patient: bool) -> bytes:
     if not patient:
         if original in _failures:
             raise _failures[original]
-        if os.environ.get(_NETWORK_FAILED):
+        if why := os.environ.get(_NETWORK_FAILED):
             raise UnavailableError(
-                f"{original.file} was not downloaded, because the network had already failed"
+                f"{original.file} was not downloaded, because the network had already failed: {why}"
             )
     try:
         content = download(original, patient=patient)
     except UnavailableError as error:
         _failures[original] = error
         if isinstance(error, DeadNetworkError):
-            os.environ[_NETWORK_FAILED] = "1"
+            os.environ[_NETWORK_FAILED] = error.why
         raise
     if patient:  # The network is back.
         _failures.clear()

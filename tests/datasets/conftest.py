@@ -5,8 +5,12 @@ import functools
 import gzip
 import hashlib
 import io
+import ssl
+import subprocess
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -87,7 +91,14 @@ class Handler(BaseHTTPRequestHandler):
         self.send(b"", 0, 404)
 
     def broken(self):
-        self.send(b"", 0, 503)
+        self.send(b"", 0, 500)
+
+    def busy(self):
+        """Give each of the server's refusals, a status and a Retry-After, and then the file."""
+        if not self.server.refusals:
+            return self.good()
+        status, after = self.server.refusals.pop(0)
+        return self.send(b"", 0, status, **({} if after is None else {"Retry_After": after}))
 
     def hang_up(self):
         pass
@@ -108,13 +119,32 @@ class Handler(BaseHTTPRequestHandler):
         self.drip(b"HTTP/1.0 200 OK\r\nPadding: " + b"x" * 50_000, 1, 0.02)
 
 
+@pytest.fixture(scope="session")
+def certificate(tmp_path_factory):
+    """A self-signed certificate for the loopback address, with key.pem beside it."""
+    folder = tmp_path_factory.mktemp("tls")
+    command = (
+        "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -keyout key.pem -out certificate.pem "
+        "-subj /CN=loopback -addext subjectAltName=IP:127.0.0.1"
+    )
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return folder / "certificate.pem"
+
+
 @pytest.fixture
-def server(monkeypatch):
+def server(request, monkeypatch):
+    """Speaks HTTPS to a test that also asks for ``certificate``."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.behaviour, server.requests, server.content = "good", [], CONTENT
         server.closing, server.midway = threading.Event(), threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        scheme = "https" if "certificate" in request.fixturenames else "http"
+        if scheme == "https":
+            certificate = request.getfixturevalue("certificate")
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(certificate, certificate.with_name("key.pem"))
+            server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.url = f"{scheme}://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.closing.set()
@@ -149,6 +179,15 @@ def cache(server, tmp_path, monkeypatch):
 def short_waits(monkeypatch):
     monkeypatch.setattr(_download, "BRISK", _download.BRISK._replace(seconds=0.3))
     monkeypatch.setattr(_download, "PATIENT", _download.PATIENT._replace(seconds=0.3))
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """Record the downloader's pauses in place of taking them, at 2001-09-09 01:46:40 GMT."""
+    taken = []
+    clock = SimpleNamespace(sleep=taken.append, time=lambda: 1e9, monotonic=time.monotonic)
+    monkeypatch.setattr(_download, "time", clock)
+    return taken
 
 
 @pytest.fixture

@@ -1,7 +1,11 @@
 """Downloads from a loopback server, good and bad."""
 
 import dataclasses
+import re
+import signal
 import socket
+import subprocess
+import sys
 
 import pytest
 
@@ -12,7 +16,7 @@ FAILURES = {
     "cut_off_without_length": "cut off",
     "cut_off_compressed": "cut off",
     "not_found": "HTTP status 404",
-    "broken": "HTTP status 503",
+    "broken": "HTTP status 500",
     "hang_up": "could not be reached",
 }
 STALLS = ["silent", "stall_midway", "trickle", "trickle_headers"]
@@ -96,3 +100,101 @@ def test_a_wrong_checksum_is_an_error_and_is_not_kept(server, cache, behaviour, 
     with pytest.raises(DataError, match="fails its checksum"):
         load("one", source=source)
     assert not cache.exists()
+
+
+@pytest.mark.parametrize("status", [429, 503])
+@pytest.mark.parametrize(
+    ("retry_after", "seconds"),
+    [
+        ("3", 3),
+        ("3 ", 3),
+        ("Sun, 09 Sep 2001 01:46:44 GMT", 4),
+        ("Sunday, 09-Sep-01 01:46:44 GMT", 4),
+        ("Sun Sep  9 01:46:44 2001", 4),
+        ("Sat, 08 Sep 2001 00:00:00 GMT", 1),
+        ("Sun, 09 Sep 99999999999999999999 01:46:44 GMT", 1),
+        *[(useless, 1) for useless in (None, "", "0", "-3", "nan", "soon", "²")],
+    ],
+)
+def test_a_busy_server_is_waited_for(server, cache, pauses, capsys, status, retry_after, seconds):
+    server.behaviour, server.refusals = "busy", [(status, retry_after)]
+    assert load("one").attrs["source"] == "original"
+    assert pauses == [seconds]
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert err.startswith(f"Waiting {seconds} s to ask again for a.csv")
+    assert f"HTTP status {status}" in err
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "brisk", "patient", "why"),
+    [
+        (None, [1, 2], [5, 15, 60, 120], "even after"),
+        ("4", [4], [4, 4, 4, 4], "limiting requests"),
+        ("120", [], [120, 120], "would exceed"),
+        ("9" * 400, [], [], "would exceed"),
+        ("Fri, 31 Dec 9999 23:59:59 GMT", [], [], "would exceed"),
+    ],
+    ids=["absent", "short", "long", "huge", "distant"],
+)
+def test_a_server_that_stays_busy_is_given_up(
+    server, cache, pauses, retry_after, brisk, patient, why
+):
+    server.behaviour, server.refusals = "busy", [(429, retry_after)] * 20
+    for name in ("one", "two"):
+        reason = load(name).attrs["reason"]
+        assert "HTTP status 429" in reason
+        assert why in reason
+    assert pauses == brisk
+    assert server.requests == ["/a.csv"] * (len(brisk) + 1)
+    for attempt in (lambda: load("one", source="original"), fetch):
+        pauses.clear()
+        with pytest.raises(DataError, match=f"{why}.*Try again later.*INFANTCORE_ARCHIVE"):
+            attempt()
+        assert pauses == patient
+    assert not cache.exists()
+
+
+def test_fetch_outwaits_a_limit_that_auto_does_not(server, cache, pauses):
+    server.behaviour, server.refusals = "busy", [(429, "60")] * 2
+    assert load("one").attrs["source"] == "stand-in"
+    fetch()
+    assert pauses == [60]
+    assert load("two").attrs["source"] == "original"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+def test_ctrl_c_ends_a_wait(server, cache, toy_script, monkeypatch):
+    server.behaviour, server.refusals = "busy", [(429, "290")]
+    monkeypatch.setenv("INFANTCORE_DATA", "original")
+    # A process started in the background inherits a SIGINT that is ignored.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    command = [sys.executable, "-c", listen + toy_script]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stderr.readline().startswith("Waiting 290 s")
+            process.send_signal(signal.SIGINT)
+            assert process.wait(120) == -signal.SIGINT
+        finally:
+            process.kill()
+    assert server.requests == ["/a.csv"]
+
+
+@pytest.mark.parametrize("bundle", [None, "missing.pem", "key.pem"])
+def test_a_certificate_failure_is_named_with_a_fix_that_works(
+    certificate, server, cache, monkeypatch, bundle
+):
+    monkeypatch.delenv("REQUESTS_CA_BUNDLE", raising=False)
+    if bundle:
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate.with_name(bundle)))
+    advice = "certificate could not be verified.*REQUESTS_CA_BUNDLE.*INFANTCORE_ARCHIVE"
+    for name in ("one", "two"):
+        reason = load(name).attrs["reason"]
+        assert re.search(advice, reason)
+        assert str(certificate.parent) not in reason
+    for attempt in (lambda: load("one", source="original"), fetch):
+        with pytest.raises(DataError, match=advice):
+            attempt()
+    assert server.requests == []
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+    assert len(load("one", source="original")) == 50_000
