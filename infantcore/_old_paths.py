@@ -34,7 +34,11 @@ MOVED = {
     "_multilevel.result": "_core.selection.fitted_strata",
     "_multilevel.tree": "_core.numerics.multilevel.elimination",
     "_reading": "_files",
+    "datasets._model": "datasets._dataset",
 }
+#: Folders that are gone. Whatever else a pickle names in them is a public function.
+GONE = {"_a0", "_graduation", "_life_tables", "_mechanisms"}
+GONE |= {old.partition(".")[0] for old in MOVED if old.startswith("_")}
 RENAMED = {
     **dict.fromkeys(["_gompertz", "_bent"], "baseline"),
     **dict.fromkeys(["_gompertz_integral", "_bent_integral"], "baseline_integral"),
@@ -48,17 +52,24 @@ class _OldModules:
 
     def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
         package, _dot, old = name.partition(".")
-        if package == "infantcore" and any(old in (key, key.split(".")[0]) for key in MOVED):
-            return ModuleSpec(name, self, is_package=old not in MOVED)  # type: ignore[arg-type]
+        if package == "infantcore" and (old in MOVED or old.partition(".")[0] in GONE):
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        if new := MOVED.get(module.__name__.partition(".")[2]):
-            home = import_module(f"infantcore.{new}")
-            vars(module)["__getattr__"] = lambda name: getattr(home, RENAMED.get(name) or name)
+        new, package = MOVED.get(module.__name__.partition(".")[2]), sys.modules["infantcore"]
+
+        def find(name: str) -> Any:
+            if name in package.__all__:
+                return getattr(package, name)
+            if new is None or name.startswith("__"):
+                raise AttributeError(name)
+            return getattr(import_module(f"infantcore.{new}"), RENAMED.get(name, name))
+
+        vars(module)["__getattr__"] = find
 
 
 def install() -> None:

@@ -11,37 +11,48 @@ from infantcore._output import write_whole
 
 _CAPTION = re.compile(r"(\((fig-[\w-]+)\)=\n# \*\*Fig\.)[^*]*(\*\*)")
 _FIGURE_LINK = re.compile(r"(\[Fig\.)(\s+(?:# )?)?[^][]*(\]\((?:\w+\.py)?#(fig-[\w-]+)\))")
-_EXERCISE = re.compile(r"(\{exercise\} (.+)\n# :label: .+\n)(?:# :enumerator: ?(.*)\n)?")
-_LISTED = re.compile(r"\*\*(\d+\.\d+)\*\* (.+?)(?=<br>| \|)")
-_MENTION = re.compile(r"\b(?:[Ee]xercises?|discuss)\s(?:# )?\d+\.\d+(?:(?:,| and)\s\d+\.\d+)*")
+_EXERCISE = re.compile(r"(\{exercise\} (.+)\n)((?:# :\w+:.*\n)+)")
+_NUMBER = re.compile(r"# :enumerator: ?(.*)\n")
+_LISTED = re.compile(r"\*\*(\d+\.\d+)\*\* (.+?)(?:<br>|$)")
+_MENTION = re.compile(r"\b[Ee]xercises?\s+(?:# )?\d+\.\d+(?:(?:[\s,#-]|and|or|to)+\d+\.\d+)*")
 
 
 def renumbered(pages: dict[str, str]) -> dict[str, str]:
     """Take the text of each page by its file's name, and return it with the right numbers."""
-    pages, moved = dict(pages), {}
+    pages, moved = dict(pages), dict[str, str]()
+    captions = list(_CAPTION.finditer("".join(pages.values())))
     # A figure outside the chapters keeps its number.
-    figures = {
-        m[2]: m[0].split()[-1].strip("*") for m in _CAPTION.finditer("".join(pages.values()))
-    }
-    listed = {title: number for number, title in _LISTED.findall(pages["teaching.md"])}
+    figures = {found[2]: found[0].split()[-1].strip("*") for found in captions}
+    if len(figures) < len(captions):
+        raise ValueError("Two figures have the same label. Rename one.")
     for name in [name for name in pages if re.fullmatch(r"\d+_\w+\.py", name)]:
         chapter = int(name.partition("_")[0])
         labels = [found[2] for found in _CAPTION.finditer(pages[name])]
         figures |= {label: f"{chapter}.{n}" for n, label in enumerate(labels, 1)}
-        text, row = pages[name], []
-        for n, found in enumerate(_EXERCISE.finditer(text), 1):
-            head, title, written = found.groups()
-            text = text.replace(found[0], f"{head}# :enumerator: {chapter}.{n}\n")
-            row.append(f"**{chapter}.{n}** {title}")
-            if title in listed:
-                moved[listed[title]] = f"{chapter}.{n}"
-            else:  # New or retitled. A number copied from a neighbour stays the neighbour's.
-                moved.setdefault(written, f"{chapter}.{n}")
-        pages[name] = text
-        cell = re.search(rf"\]\({name}\) \|.*\| (\*\*.*) \|", pages["teaching.md"])
-        if cell:
-            pages["teaching.md"] = pages["teaching.md"].replace(cell[1], "<br>".join(row))
+        moved |= _number_exercises(pages, name, chapter)
     return {name: _with_mentions(name, text, figures, moved) for name, text in pages.items()}
+
+
+def _number_exercises(pages: dict[str, str], name: str, chapter: int) -> dict[str, str]:
+    """Rewrite the chapter and its row of the teaching page. Return each old number's new one."""
+    cell = re.search(rf"\]\({name}\) \|.*\| (\*\*.*) \|", pages["teaching.md"])
+    listed = {title: number for number, title in _LISTED.findall(cell[1] if cell else "")}
+    exercises, row, moved = list(_EXERCISE.finditer(pages[name])), [], {}
+    kept = {listed.get(found[2]) for found in exercises}
+    for n, found in enumerate(exercises, 1):
+        head, title, options = found.groups()
+        numbered = f"{head}{_NUMBER.sub('', options)}# :enumerator: {chapter}.{n}\n"
+        pages[name] = pages[name].replace(found[0], numbered)
+        row.append(f"**{chapter}.{n}** {title}")
+        # A retitled exercise is known by its number, unless that was copied from a neighbour.
+        written = "".join(_NUMBER.findall(options))
+        if old := listed.get(title, written if written in set(listed.values()) - kept else None):
+            if old in moved:
+                raise ValueError(f"Two exercises could be the former {old}. Drop one's number.")
+            moved[old] = f"{chapter}.{n}"
+    if cell:
+        pages["teaching.md"] = pages["teaching.md"].replace(cell[1], "<br>".join(row))
+    return moved
 
 
 def _with_mentions(name: str, text: str, figures: dict[str, str], moved: dict[str, str]) -> str:

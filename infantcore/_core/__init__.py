@@ -1,7 +1,8 @@
 """The mathematics, by the book's topics. It reads no file, and neither draws nor prints.
 
-Start in ``formulas``, which has every equation once. Each topic's folder then holds what one
-chapter calls, and its ``__init__.py`` says in which order to read it.
+Start in ``formulas``, which has the laws, the hump, the log cube and the rules for a0. Each topic's
+folder then holds one chapter's methods, each under its equation, and its ``__init__.py`` says in
+which order to read it.
 
 ===============  =======  ==========================================================
 Folder           Chapter  What it does

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from infantcore._core.formulas.log_cube import inverse_log_cube
 from infantcore.datasets._dataset import Dataset, Original
 from infantcore.datasets._formats import ordered, read_r
 
@@ -87,7 +88,7 @@ def _exogenous_ages(
     highest = (1 + CRISIS) * EPIDEMIC_RATIO
     blows = 12  # a child all but never meets more by age 15
     scale = rng.exponential(1 / (highest * level), (blows, len(level))).cumsum(axis=0)
-    ages = np.expm1(np.log1p(YEAR) * np.cbrt(scale))
+    ages = inverse_log_cube(YEAR * scale)
     date = year + ages / 365.2425
     period = 1 + CRISIS * np.exp(-0.5 * ((date - CRISIS_YEAR) / CRISIS_SPREAD) ** 2)
     period *= np.where(np.isin(np.floor(12 * date), epidemics), EPIDEMIC_RATIO, 1)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from infantcore._core.formulas.birth_hump import baseline
 from infantcore.datasets import _fetoinfant
 from infantcore.datasets._cohorts import closed_cohort, cohort_table, draw_deaths, surviving
 from infantcore.datasets._dataset import Dataset
@@ -52,8 +53,7 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def _hazard(a1: float, b: float, bend: float, b_late: float, *bell: float) -> np.ndarray:
-    decline = b * np.minimum(MIDWEEK, bend) + b_late * np.maximum(MIDWEEK - bend, 0)
-    return a1 * np.exp(-decline) + (_fetoinfant.hump(*bell) if bell else 0)
+    return baseline(MIDWEEK, a1, b, b_late, bend) + (_fetoinfant.hump(*bell) if bell else 0)
 
 
 DATASET = Dataset((_fetoinfant.FILE_2014,), read, simulate)

@@ -50,3 +50,12 @@ def test_a_new_first_exercise_moves_the_teaching_page_too(enumerator):
 def test_a_mention_of_something_removed_is_refused():
     with pytest.raises(ValueError, match="teaching.md mentions '3.1'"):
         renumbered(PAGES | {CHAPTER: PAGES[CHAPTER].replace("{exercise}", "{note}", 1)})
+
+
+def test_a_title_from_another_chapter_and_other_wordings_mislead_nothing():
+    new = "# ```{exercise} A rate is not a probability\n# :class: hard\n# :label: new\n# ```\n"
+    said = "Exercise 1.1, exercises 3.1, 3.2, and 3.3 or 3.1; we discuss 3.1 million."
+    after = renumbered(with_before("{exercise}", new) | {"note.md": said})
+    assert after["note.md"] == (
+        "Exercise 1.1, exercises 3.2, 3.3, and 3.4 or 3.2; we discuss 3.1 million."
+    )

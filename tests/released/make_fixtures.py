@@ -90,6 +90,12 @@ def write_files(folder):
                 ic.Law("gompertz", a=1, b=2),
             )
         ],
+        "names": {
+            f"{module.__name__}.{name}": getattr(module, name)
+            for module in (ic, ic.datasets, ic.errors)
+            for name in module.__all__
+            if callable(getattr(module, name))
+        },
         "fits": [(fit, fit.params) for fit in (records, ic.fit_hazard(read, "pareto"))],
     }
     (folder / "results.pickle").write_bytes(pickle.dumps(results))

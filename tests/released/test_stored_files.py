@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import pkgutil
 import shutil
 import tarfile
 from pathlib import Path
@@ -44,6 +45,8 @@ def test_a_saved_table_gives_the_same_fit(stored, results, name):
 def test_small_results_and_fits_to_files_open(results):
     for value, shown in results["objects"]:
         assert repr(value) == shown
+    for name, value in results["names"].items():
+        assert value is pkgutil.resolve_name(name)
     for fit, params in results["fits"]:
         assert_allclose(fit.params, params)
 

@@ -71,7 +71,7 @@ def hougaard_gompertz(x: Floats, a: Any, b: Any, c: Any, p: Any) -> Positive:
     Hougaard (1986); Schöley (2020), chapter II, section 7.2.
     """
     own_cumulative_hazard = exp(log_exponential_integral(x, b))  # (1 - exp(-b x)) / b
-    return a * power(own_cumulative_hazard + c, -p) * exp(-b * x)
+    return a * (power(own_cumulative_hazard + c, -p) * exp(-b * x))
 
 
 def power_plus_exponential(x: Floats, a1: Any, p: Any, c: Any, a2: Any, b: Any) -> Positive:

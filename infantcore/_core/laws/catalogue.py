@@ -24,19 +24,18 @@ class Term(NamedTuple):
     derivatives: Callable[..., list[Floats]]
     #: The integral over intervals, if it has a closed form.
     over: Callable[..., Logged] | None = None
+    #: What the curve takes for a level of one.
+    one: float = 1
 
     def at(self, x: Floats, *shape: Any) -> Logged:
-        curve = self.curve(x, **dict(zip(self.parameters, shape, strict=True)))
-        return curve.log, partial(self.derivatives, x, *shape)
+        return self.curve(x, self.one, *shape).log, partial(self.derivatives, x, *shape)
 
 
-_EXPONENTIAL = Term("b", partial(hazards.gompertz, a=1), derivatives.gompertz, exponential_over)
-_POWER = Term("cp", partial(hazards.shifted_power, a=1), derivatives.shifted_power, power_over)
-_PRODUCT = Term("bcp", partial(hazards.power_exponential, a=1), derivatives.power_exponential)
-_HOUGAARD = Term(
-    "bcp", partial(hazards.hougaard_gompertz, a=1), derivatives.hougaard_gompertz, hougaard_over
-)
-_PARABOLA = Term(("b1", "b2"), partial(hazards.log_quadratic, b0=0), derivatives.log_quadratic)
+_EXPONENTIAL = Term("b", hazards.gompertz, derivatives.gompertz, exponential_over)
+_POWER = Term("cp", hazards.shifted_power, derivatives.shifted_power, power_over)
+_PRODUCT = Term("bcp", hazards.power_exponential, derivatives.power_exponential)
+_HOUGAARD = Term("bcp", hazards.hougaard_gompertz, derivatives.hougaard_gompertz, hougaard_over)
+_PARABOLA = Term(("b1", "b2"), hazards.log_quadratic, derivatives.log_quadratic, one=0)
 
 _RISING = (
     Unusual("b", -np.inf, 0, "is negative, so the exponential rises with age"),

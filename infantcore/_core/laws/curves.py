@@ -32,9 +32,9 @@ def parametric(name: str, given: Mapping[str, Any]) -> Curves:
         if law.kinds[key] in (LEVEL, OFFSET) and value < 0:
             raise ValueError(f"{key} must be zero or more, not {value}.")
     every = {**law.held, **values}
-    if every.get("c") == 0 and every["p"] >= 1:
+    if every.get("c") == 0 and every.get("p", 0) >= 1:
         raise ValueError("With c = 0 and p >= 1 nobody survives birth. Give c a positive value.")
-    if every.get("c") == 0 == every["p"]:
+    if every.get("c") == 0 == every.get("p"):
         every["c"] = 1.0  # The same curve, without 0^0.
     arguments = [
         (np.log(every[key]) if every[key] else -_HUGE) if kind is LEVEL else every[key]

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
+from infantcore._core.formulas.hazards import gompertz
 from infantcore._core.formulas.law_integrals import exponential_integral
 from infantcore._core.formulas.log_cube import log_cube, log_cube_slope
 from infantcore._types import Floats
@@ -23,5 +22,5 @@ LOG_CUBE = Clock(lambda t, _: log_cube(t), lambda t, _: log_cube_slope(t))
 CLOCKS = {
     "log-cube": LOG_CUBE,
     "weibull": Clock(lambda t, k: t**k, lambda t, k: k * t ** (k - 1), (1e-3, 10.0)),
-    "gompertz": Clock(exponential_integral, lambda t, b: np.exp(-b * t), (-0.1, 0.1)),
+    "gompertz": Clock(exponential_integral, lambda t, b: gompertz(t, 1, b).value, (-0.1, 0.1)),
 }
