@@ -30,6 +30,8 @@ dependencies:
       - lazy-loader>=0.4
       - mat-io>=1.0.2
       - myst-nb>=1.3
+      - pyreadstat>=1.3.3
+      - python-calamine>=0.4
       - rdata>=1.0
       - sphinx-exercise>=1.0
       - sphinx-mathjax-offline>=0.0.2

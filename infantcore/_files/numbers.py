@@ -1,5 +1,6 @@
 """Counts as they are printed: "1,204", "1 204,5", "<10", "..", "-"."""
 
+import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -111,6 +112,27 @@ def only_reading(
     if others:
         raise TableError(f"There are two readings. {first.sentence} Or: {others[0].sentence} {fix}")
     return first.values
+
+
+def plain_decimals(texts: pd.Series, decimal: str | None) -> np.ndarray:
+    """Quickly read cells such as "12.25", of which millions may differ. Others are NaN.
+
+    So is the first cell that only one decimal mark fits, and all are if there is none near the
+    top. The ``readings`` of the cells left over thus have the same mark, and the same errors.
+    """
+    cells = texts.to_numpy().tolist()
+    values = np.full(len(cells), np.nan)
+    for witness, text in enumerate(cells[:1000]):
+        found = re.fullmatch(r"\d+([.,])\d+", text)
+        if found and not all(form.fullmatch(text) for form in _FORMS.values()):
+            if decimal in (None, mark := found[1]):
+                plain = np.array([cell.replace(mark, "", 1).isdecimal() for cell in cells])
+                plain[: witness + 1] = False
+                chosen = itertools.compress(cells, plain.tolist())
+                pointed = chosen if mark == "." else (cell.replace(",", ".") for cell in chosen)
+                values[plain] = np.fromiter(map(float, pointed), float)
+            break
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def _plain(text: str) -> str:

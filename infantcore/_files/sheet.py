@@ -1,9 +1,11 @@
 """A file of any format, as a grid of text."""
 
+import contextlib
 import datetime
 import itertools
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -14,10 +16,13 @@ from infantcore._files import limits, listed, option
 from infantcore.errors import TableError
 
 HEAD_ROWS = 200
+_SAMPLED_CELLS = 1_000_000
 # Rows of text, by their line in the file.
 Rows = dict[int, list[str]]
 _Lines = Callable[[], Iterator[tuple[int, Sequence[str]]]]
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff\x1a]")
+
+_VISIBLE_ASCII = bytes(range(33, 127))
 
 
 class Sheet:
@@ -45,6 +50,8 @@ class Sheet:
     def __init__(self, name: str, rows: _Lines, how: Iterable[str], typed: bool = False) -> None:
         self.name, self.how, self.typed = name, list(how), typed
         self.commas = False
+        # A quicker way to some columns from a given line on, which gives None if it is in doubt.
+        self.in_bulk: Callable[[list[int], int], pd.DataFrame | None] = lambda columns, line: None
         self.warnings: list[str] = []
         self.alternatives: list[str] = []
         self._openers: Mapping[str, Callable[[], Sheet]] = {}
@@ -79,8 +86,10 @@ class Sheet:
         headed = max(
             (i + 1 for i, heading in enumerate(header) if heading and self.commas), default=0
         )
-        lines, rows = [], []
         wanted = None if columns is None else list(columns)
+        if wanted and (cells := self._cells_in_bulk(wanted, start, headed)) is not None:
+            return cells
+        lines, rows = [], []
         width = len(wanted) if wanted is not None else max(map(len, self.head), default=0)
         for line, row in itertools.islice(self._rows(), start, None):
             if 0 < headed < len(row):
@@ -97,23 +106,76 @@ class Sheet:
         text = _each_distinct(grid.ravel(), tidy).reshape(grid.shape)
         return pd.DataFrame(text, index=pd.Index(lines, dtype=int), columns=wanted, dtype=object)
 
+    def _cells_in_bulk(self, wanted: list[int], start: int, headed: int) -> pd.DataFrame | None:
+        first = next(itertools.islice(self._rows(), start, None), None)
+        edge = [0, headed - 1, headed] if headed else []
+        if first is None or (raw := self.in_bulk([*wanted, *edge], first[0])) is None:
+            return None
+        limits.check_shape(len(raw), len(wanted))
+        if headed:
+            beyond = raw.loc[raw[headed].to_numpy().astype(bool), edge]
+            for line, *row in beyond.itertuples(name=None):
+                _refuse_overflow(line, row, 2)
+        return _frame([_tidied(raw[at].to_numpy()) for at in wanted], raw.index, wanted)
 
-class FrameSheet(Sheet):
-    """A Stata or R table. Its column names are row 1; a column becomes text when asked for."""
 
-    def __init__(self, name: str, frame: pd.DataFrame, how: Iterable[str]) -> None:
-        limits.check_shape(len(frame), 1)
-        limits.check_shape(1, frame.shape[1])
-        self._frame = frame
-        head = _as_text(frame.iloc[: HEAD_ROWS - 1], range(frame.shape[1])).to_numpy().tolist()
-        super().__init__(name, lambda: enumerate(head, 1), how, typed=True)
+class ColumnSheet(Sheet):
+    """A Stata, SPSS or R table. Its column names are row 1; a column is read when asked for.
+
+    ``read`` takes positions in rising order and a number of rows, and returns those columns.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        names: Sequence[str],
+        length: int,
+        read: Callable[[list[int], int], Sequence[Any]],
+        how: Iterable[str],
+    ) -> None:
+        limits.check_shape(length, 1)
+        limits.check_shape(1, len(names))
+        self._names, self._length, self._read = names, length, read
+        # Whether a column shows its value labels depends on more rows than the head has.
+        sampled = min(length, max(HEAD_ROWS, _SAMPLED_CELLS // max(len(names), 1)))
+        self._sample = read(list(range(len(names))), sampled)
+        self._whole = sampled == length
+        top = [self._text(at, values[: HEAD_ROWS - 1]) for at, values in enumerate(self._sample)]
+        super().__init__(name, lambda: enumerate(zip(*top, strict=True), 1), how, typed=True)
 
     def cells(
         self, columns: Sequence[int] | None = None, start: int = 0, header: Sequence[str] = ()
     ) -> pd.DataFrame:
-        wanted = range(self._frame.shape[1]) if columns is None else columns
-        limits.check_shape(len(self._frame), len(wanted))
-        return _as_text(self._frame, wanted).iloc[start:]
+        wanted = range(len(self._names)) if columns is None else columns
+        limits.check_shape(self._length, len(wanted))
+        rising = sorted(set(wanted))
+        if self._whole or not rising:
+            found = dict(enumerate(self._sample))
+        else:
+            found = dict(zip(rising, self._read(rising, self._length), strict=True))
+        text = [self._text(at, found[at]) for at in wanted]
+        return _frame(text, pd.RangeIndex(1, self._length + 2), wanted).iloc[start:]
+
+    def _text(self, position: int, values: Any) -> np.ndarray:
+        return np.concatenate([[spell(self._names[position])], _each_distinct(values, spell)])
+
+
+@contextlib.contextmanager
+def refusing_damage(name: str, kind: str) -> Iterator[None]:
+    """The format libraries fail on a damaged file with errors of any class, and warn of styles."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (TableError, ImportError):
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise  # a panic in Rust is no Exception, and its class cannot be imported
+        raise TableError(
+            f"{name} cannot be read: the {kind} is damaged, incomplete or locked by a password. "
+            "Download it again, or save the table as CSV."
+        ) from error
 
 
 def choose(openers: Mapping[str, Callable[[], Sheet]], wanted: str | None) -> Sheet:
@@ -143,7 +205,7 @@ def by_distinct(column: pd.Series, convert: Callable[[str], Any]) -> pd.Series:
     converted = pd.Series([convert(text) for text in distinct])
     if pd.api.types.is_string_dtype(converted):
         converted = converted.astype(object)
-    return converted.take(codes).set_axis(column.index).rename(column.name)
+    return pd.Series(converted.to_numpy()[codes], column.index, converted.dtype, column.name)
 
 
 def tidy(text: str) -> str:
@@ -182,9 +244,12 @@ def _each_distinct(values: Any, convert: Callable[[Any], str]) -> np.ndarray:
     return np.array([*map(convert, distinct), ""], dtype=object)[codes]  # missing is code -1
 
 
-def _as_text(frame: pd.DataFrame, columns: Sequence[int]) -> pd.DataFrame:
-    grid = np.empty((len(frame) + 1, len(columns)), dtype=object)
-    for position, column in enumerate(columns):
-        grid[0, position] = spell(frame.columns[column])
-        grid[1:, position] = _each_distinct(frame.iloc[:, column], spell)
-    return pd.DataFrame(grid, index=range(1, len(grid) + 1), columns=list(columns), dtype=object)
+def _tidied(cells: np.ndarray) -> np.ndarray:
+    untidy = "".join(cells.tolist()).encode().translate(None, _VISIBLE_ASCII)
+    return _each_distinct(cells, tidy) if untidy else cells
+
+
+def _frame(columns: list[np.ndarray], lines: pd.Index, positions: Sequence[int]) -> pd.DataFrame:
+    frame = pd.DataFrame(dict(enumerate(columns)), index=lines, dtype=object, copy=False)
+    frame.columns = pd.Index(positions)
+    return frame

@@ -2,11 +2,14 @@
 
 import codecs
 import csv
+import functools
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
+
+import pandas as pd
 
 from infantcore._files import limits, option
 from infantcore._files.garbling import garbled
@@ -30,8 +33,7 @@ _MAX_LINES_IN_CELL = 20
 def text_table(content: bytes, name: str, encoding: str | None) -> Sheet:
     guessed = not encoding
     encoding, how = _encoding(content, name, encoding)
-    breaks = max(content.count(b"\n"), content.count(b"\r"))
-    limits.check_shape(breaks, 1)
+    limits.check_shape(max(content.count(end) if end in content else 0 for end in b"\n\r"), 1)
 
     def lines() -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(content), encoding)
@@ -39,8 +41,8 @@ def text_table(content: bytes, name: str, encoding: str | None) -> Sheet:
     sample = list(itertools.islice(lines(), HEAD_ROWS))
     if any(re.search("[\x00-\x08]", line[:10_000]) for line in sample):
         raise TableError(
-            f"{name} is not a text, xlsx, Stata or R file. Save the table as CSV; if it is text, "
-            f"name its {option('encoding')}."
+            f"{name} is not a text file, a workbook or a Stata, SPSS or R file. Save the table as "
+            f"CSV; if it is text, name its {option('encoding')}."
         )
     declared = re.match(r'(?i)"?sep=(.)', sample[0]) if sample else None
     separator = declared[1] if declared else _separator([line[:2000] for line in sample])
@@ -55,6 +57,8 @@ def text_table(content: bytes, name: str, encoding: str | None) -> Sheet:
     separated = _SEPARATORS.get(separator, repr(separator))
     sheet = Sheet(name, rows, [f"Read {name} as {how}, with cells separated by {separated}."])
     sheet.commas = separator == ","
+    if separator in "\t;|," and not declared:
+        sheet.in_bulk = functools.partial(_in_bulk, content, encoding, separator)
     if guessed and not encoding.startswith("utf") and (example := garbled(content)):
         sheet.warnings.append(
             f"{name} is not valid Unicode, and looks garbled as Western European text: "
@@ -151,6 +155,38 @@ def _delimited(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list
             f'Line {line} opens a quotation mark (") that is not closed, or is not text. '
             "Correct that line."
         ) from None
+
+
+def _in_bulk(
+    content: bytes, encoding: str, separator: str, columns: list[int], line: int
+) -> pd.DataFrame | None:
+    """Read columns from ``line`` on with pandas' C parser, provided each row is one line."""
+    if encoding != "utf-8":
+        content = content.decode(encoding).encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    body = content.split(b"\n", line - 1)[-1]
+    if b"\0" in body:
+        return None
+    # A header of our own, so that the first row does not settle how many columns there are.
+    header = separator.join(map(str, range(max(columns) + 2))).encode() + b"\n"
+    try:
+        cells = pd.read_csv(
+            io.BytesIO(header + body),
+            sep=separator,
+            usecols=sorted(set(columns)),
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except ValueError:
+        return None
+    if len(cells) != body.count(b"\n") + (not body.endswith(b"\n")):
+        return None
+    cells.index, cells.columns = cells.index + line, cells.columns.astype(int)
+    return cells
 
 
 def _aligned(lines: Iterator[str], sample: list[str]) -> Iterator[tuple[int, list[str]]]:

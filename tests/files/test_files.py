@@ -186,7 +186,7 @@ def test_stata_labels_apply_only_where_they_cover_the_column(opened):
         (b" \n,,\n", "empty"),
         (b"%PDF-1.7", "PDF"),
         (b"<!DOCTYPE html>", "web page"),
-        (b"\xd0\xcf\x11\xe0", "old Excel"),
+        (b"\xd0\xcf\x11\xe0", "Office file that is locked"),
         (bytes(range(256)), "not a text"),
         (b'age,deaths\n"0,1\n1,2\n', "Line 2 opens a quotation"),
         (zipped({"mimetype": "spreadsheet"}), "office document"),

@@ -1,13 +1,14 @@
 """Files in which each row is a record and each column has a name."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from infantcore._files import listed
-from infantcore._files.numbers import GIVE_DECIMAL, only_reading
-from infantcore._files.sheet import Sheet
+from infantcore._files.numbers import GIVE_DECIMAL, only_reading, plain_decimals
+from infantcore._files.sheet import Sheet, by_distinct
 from infantcore._inputs import refuse_rows
 from infantcore._inputs.column_names import plain
 from infantcore.errors import TableError
@@ -43,29 +44,48 @@ class Columns:
         # The first two columns tell a note, or an empty row, from a record with missing values.
         wanted = sorted({*positions.values(), *range(min(2, len(self.names)))})
         cells = self.sheet.cells(wanted, start=self.top + 1, header=self.written)
-        filled = (cells != "").to_numpy()
-        prose = cells[0].str.contains(r"^[^\W\d].*[ :]") if len(cells) else cells[0]
-        note = prose.to_numpy(dtype=bool) & ~filled[:, 2:].any(axis=1)
-        if len(wanted) > 1:
-            note &= ~cells[1].str.contains(r"^[-+]?[\d.,]+$").to_numpy(dtype=bool)
-        empty = ~filled.any(axis=1) | cells[0].str.fullmatch(_RULE).to_numpy(dtype=bool)
-        below = np.logical_and.accumulate((note | empty)[::-1])[::-1]
-        cells = cells[~(empty | below)]
-        totals = cells.index[cells[0].str.casefold() == "total"]
-        if totals.equals(cells.index[-1:]):
-            cells = cells.drop(totals)
+        filled = [cells[at].to_numpy().astype(bool) for at in wanted]
+        marks = _marks(cells[0])
+        totals = [mark for mark in marks if mark.isalpha()]
+        kept = np.any(filled, axis=0) & ~_among(cells[0], marks.difference(totals))
+        rows = np.flatnonzero(kept)
+        columns = [cells[at].to_numpy() for at in wanted]
+        end = len(rows)
+        while end and _is_note([column[rows[end - 1]] for column in columns]):
+            end -= 1
+        if np.flatnonzero(_among(cells[0], totals)[rows[:end]]).tolist() == [end - 1]:
+            end -= 1
+        cells = cells.iloc[:end] if kept[:end].all() else cells.iloc[rows[:end]]
         if cells.empty:
             raise TableError("The file has a header but no rows under it. Check the export.")
-        return pd.DataFrame({name: cells[at] for name, at in positions.items()})
+        return pd.DataFrame({name: cells[at] for name, at in positions.items()}, copy=False)
 
 
 def as_numbers(
     text: pd.Series, decimal: str | None = None, required: bool = False, fix: str = GIVE_DECIMAL
 ) -> pd.Series:
     """Read cells as numbers of zero or more, with NaN for those marked as missing."""
-    values = only_reading(text.mask(text.str.casefold().isin(_MISSING), ""), decimal, fix)
+    values = plain_decimals(text, decimal)
+    rest = np.isnan(values)
+    known = by_distinct(text[rest], lambda cell: "" if cell.casefold() in _MISSING else cell)
+    values[rest] = only_reading(known, decimal, fix)
     rows = text.to_frame()
     refuse_rows(rows, values < 0, f"{text.name!r} is negative", "It must be zero or more.")
     if required:
         refuse_rows(rows, np.isnan(values), f"{text.name!r} is missing", "Fill it in or drop it.")
     return pd.Series(values, index=text.index)
+
+
+def _marks(column: pd.Series) -> set[str]:
+    """The cells that are a rule or the word "total". One search is quicker than one for each."""
+    text = "\n".join(["", *column.to_numpy().tolist(), ""])
+    return set(re.findall(rf"\n({_RULE}|(?i:total))(?=\n)", text))
+
+
+def _among(column: pd.Series, texts: Collection[str]) -> np.ndarray:
+    return column.isin(texts).to_numpy() if texts else np.zeros(len(column), dtype=bool)
+
+
+def _is_note(row: list[str]) -> bool:
+    numbered = len(row) > 1 and re.fullmatch(r"[-+]?[\d.,]+", row[1])
+    return bool(re.match(r"[^\W\d].*[ :]", row[0])) and not numbered and not any(row[2:])

@@ -1,6 +1,6 @@
 """From one record a child to the table: strata, the tally, births and unknown ages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
 
@@ -11,6 +11,7 @@ from infantcore._core.life_tables.from_records import life_table_from_records
 from infantcore._core.life_tables.risk_sets import with_risk_sets
 from infantcore._files import Options, Population, headings, limits, option
 from infantcore._files.births import given_births
+from infantcore._files.sheet import by_distinct
 from infantcore._inputs import refuse_rows, stratum_codes
 from infantcore.errors import TableError
 
@@ -21,9 +22,13 @@ def strata_of(cells: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     for name in by:
         if headings.is_reserved(name.casefold()) or name == "exit":
             raise TableError(f"{name!r} cannot name a population. Change {option('by')}.")
-        labels = cells[name].replace("", "Missing")
-        strata[name] = labels.groupby(labels.str.casefold()).transform("first")
+        strata[name] = by_distinct(cells[name], _first_spelling())
     return strata
+
+
+def _first_spelling() -> Callable[[str], str]:
+    seen: dict[str, str] = {}
+    return lambda label: seen.setdefault(label.casefold() or "missing", label or "Missing")
 
 
 def tabulated(
@@ -40,7 +45,7 @@ def tabulated(
     """
     by = list(strata)
     codes = stratum_codes(strata, by)
-    _, first = np.unique(codes, return_index=True)
+    first = pd.Series(codes).drop_duplicates().sort_values().index
     limits.check_populations(len(first), by)
     # Each source has already settled the scale of its weights.
     table = life_table_from_records(
