@@ -37,7 +37,7 @@ def fetoinfant_table(
         rows = cells.take(ends.searchsorted(numbers, side="right")).reset_index(drop=True)
         deliveries = rows[["outcome", *carried]].assign(
             date=_dates(rows["year"].to_numpy(), rows["month"].to_numpy(), generator),
-            gestation=rows["weeks"].where(rows["weeks"].between(1, 98)),
+            gestation=rows["weeks"].where(rows["weeks"].between(1, 52)),
             age_at_death=rows["age"],
         )
         episodes = delivery_episodes(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from infantcore.errors import TableError
-from infantcore.nchs._layouts import BLANK, CAUSE, CODES, UNREADABLE, Records
+from infantcore.nchs._layouts import BLANK, CAUSE, CODES, DIGIT_AND_SPACE, UNREADABLE, Records
 
 #: Blank lines and DOS's end-of-file mark may follow the last record.
 TRAILER = b"\r\n\x1a"
@@ -47,6 +47,8 @@ def _number(characters: np.ndarray, lettered: bool) -> np.ndarray:
         sound &= blank | is_digit
         value = value * 10 + digit * is_digit
     value[blank], value[~sound] = BLANK, UNREADABLE
+    if len(characters) == 2 and not sound.all():
+        value[(characters[0] - np.uint8(ord("0")) < 10) & (column == ord(" "))] = DIGIT_AND_SPACE
     for letter, code in CODES["letters"].items() if lettered else ():
         value[characters[0] == ord(letter)] = code
     return value

@@ -16,7 +16,7 @@ with (FOLDER / "layouts.csv").open(encoding="utf-8") as _file:
     _POSITIONS = list(csv.DictReader(_file))
 
 KINDS = ("births", "deaths", "fetal")
-BLANK, UNREADABLE = -1, -2
+BLANK, UNREADABLE, DIGIT_AND_SPACE = -1, -2, -3
 CAUSE = "underlying_cause"
 #: One array for each field: whole numbers, but for the cause, which is bytes.
 Records = dict[str, np.ndarray]

@@ -7,7 +7,6 @@ import numpy as np
 
 from infantcore.errors import TableError
 from infantcore.nchs._fixed_width import TRAILER, decode, gather
-from infantcore.nchs._layout_checks import Proof
 from infantcore.nchs._layouts import BLANK, CAUSE, CODES, Layout, Records, layouts
 from infantcore.nchs._nber import csv_records, is_csv
 from infantcore.nchs._streams import Source
@@ -30,7 +29,9 @@ class Part:
     csv: bool
     fields: frozenset[str]
 
-    def records(self, advance: Callable[[int], object]) -> Iterator[Records]:
+    def records(
+        self, advance: Callable[[int], object], at_once: int = _BLOCKS_AT_ONCE
+    ) -> Iterator[Records]:
         """Yield the records in batches, large enough to spread the cost of each step."""
         if self.csv:
             line = 2
@@ -44,7 +45,7 @@ class Part:
         for block in self._blocks(advance):
             held.append(gather(block, fields, self.first_line, done))
             done += len(held[-1])
-            if len(held) == _BLOCKS_AT_ONCE:
+            if len(held) == at_once:
                 yield decode(np.concatenate(held), fields)
                 held = []
         if held:
@@ -68,13 +69,12 @@ def identify(source: Source) -> Part:
         if csv := is_csv(head):
             records = csv_records(head[len(line) :], line, 2)
             layout = _of_csv(records)
+            fields = records.keys() & layout.fields.keys()
         else:
             layout = _of_fixed_width(head, line)
-            records = decode(gather(head, layout.fields, line, 0), layout.fields)
-        fields = records.keys() & layout.fields.keys()
+            fields = set(layout.fields)
         if layout.year < CODES["first_icd10_year"]:
             fields.discard(CAUSE)
-        Proof(layout).check({name: records[name] for name in sorted(fields)})
     except TableError as error:
         raise TableError(f"{source} is refused: {error}") from None
     return Part(source, layout, line, csv, frozenset(fields))
@@ -96,10 +96,12 @@ def _of_csv(records: Records) -> Layout:
 
 def _of_fixed_width(head: bytes, line: bytes) -> Layout:
     length, found = len(line.rstrip(TRAILER)), []
+    # More than one, in case the first has an odd year.
+    starts = head.split(b"\n", 3)[:3]
     for layout in layouts():
         # From 2016 a deaths file is a year of deaths, some of them from the year before's births.
         year = layout.fields.get("year_of_death", layout.fields["year"])
-        if line[year] == str(layout.year).encode():
+        if any(start[year] == str(layout.year).encode() for start in starts):
             found.append(layout)
     fitting = {}
     for layout in found:

@@ -1,7 +1,7 @@
 """What table is wanted, and so which fields are needed and how they become strata."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,11 @@ _STRATA = {
     "fetoinfant": ("sex", "maternal_origin", "education"),
 }
 _MEASURES = ("combined", "obstetric", "clinical")
+# These say whom to count, or else prove the layout.
+_ALWAYS_READ = {
+    *("year", "year_of_death", "residence_status", "tabulation_flag", "age_at_death_days"),
+    *("sex", "birthweight", "age_recode5"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,8 @@ class Request:
                     result[name] += among(records[field], entry["codes"]) * change
         return result
 
-    def require_fields(self, part: Part) -> None:
+    def narrowed(self, part: Part) -> Part:
+        """Return the part with only the fields to read, or refuse it if it lacks one."""
         needs = {name: {self._field(e) for e in entries} for name, entries in self.groups.items()}
         has_deaths = part.layout.kind == "deaths" or "age_at_death_days" in part.fields
         if self.table == "fetoinfant":
@@ -66,6 +72,7 @@ class Request:
                     f"{part.layout.kind} file of {part.layout.year}. Ask without it, or use "
                     "other years."
                 )
+        return replace(part, fields=part.fields & _ALWAYS_READ.union(*needs.values()))
 
     def _field(self, entry: dict[str, Any]) -> str:
         return self.gestation_field if entry["field"] == "gestation" else entry["field"]

@@ -1,7 +1,8 @@
 """Count one file's records by stratum and age. Nothing here is random, so counts add up."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ class Tally:
     part: Part
     records: int
     left_out: dict[str, int]
+    faults: list[str]
     #: Counts, in a column ``n``, of "births", "deaths" or "fetal" deaths.
     counts: dict[str, pd.DataFrame]
 
@@ -31,20 +33,32 @@ class Tally:
 def tally(part: Part, request: Request, advance: Callable[[int], object] = int) -> Tally:
     proof, left_out = Proof(part.layout), Counter[str]()
     counts: dict[str, list[pd.DataFrame]] = {}
-    try:
-        for records in part.records(advance):
-            proof.check(records)
+    with _refusing(part):
+        for block in part.records(advance):
+            records = proof.check(block)
             for role, cells in _cells(part, request, records, left_out).items():
                 held = counts.setdefault(role, [])
                 held.append(_counted(cells))
                 if len(held) == _BLOCKS_HELD:
                     held[:] = [added(held)]
         proof.conclude()
+    totals = {role: added(held) for role, held in counts.items()}
+    return Tally(part, proof.sums["records"], dict(+left_out), list(proof.faults()), totals)
+
+
+def check_start(part: Part) -> None:
+    """Refuse a wrong layout now, not after the files before it have been read."""
+    with _refusing(part):
+        Proof(part.layout).check(next(part.records(int, at_once=1)))
+
+
+@contextmanager
+def _refusing(part: Part) -> Iterator[None]:
+    try:
+        yield
     except TableError as error:
         cause = str(error).removeprefix(f"{part.source} ")
         raise TableError(f"{part.source} is refused: {cause}") from None
-    totals = {role: added(held) for role, held in counts.items()}
-    return Tally(part, proof.sums["records"], dict(+left_out), totals)
 
 
 def added(counts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -70,7 +84,9 @@ def _cells(
         cells[kind] = _rows({**keys, **(cause if kind == "fetal" else {})}, kept)
     if "age_at_death_days" in records:
         age = records["age_at_death_days"]
-        left_out["deaths at 365 days, taken as survivors"] += int((kept & (age > 364)).sum())
+        left_out["deaths at 365 days or more, taken as survivors"] += int(
+            (kept & (age > 364)).sum()
+        )
         died = kept & (age != BLANK) & (age <= 364)
         if request.table != "fetoinfant":
             age = np.where((age == 0) & (records["age_recode5"] == 1), FIRST_HOUR, age)

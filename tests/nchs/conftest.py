@@ -131,6 +131,14 @@ def raw(tmp_path):
         deaths = [write(rows, "deaths", y) for y in (year, year + 1) if year > 2015]
         return [write(rows, "births", year), *deaths]
 
+    def two_year_zip(rows, year):
+        members = {
+            f"VS{y % 100}LINK.Public.US{name}PUB": lines(rows, kind, y)
+            for y in (year, year + 1)
+            for kind, name in {"births": "DEN", "deaths": "NUM"}.items()
+        }
+        return write_zip(tmp_path / f"{year + 1}PE{year}CO.zip", members, zipfile.ZIP_STORED)
+
     return SimpleNamespace(
         deliveries=lambda *years, **options: pd.concat(
             [deliveries(year, **options) for year in years], ignore_index=True
@@ -140,4 +148,5 @@ def raw(tmp_path):
         write=write,
         cohort_files=cohort_files,
         write_zip=write_zip,
+        two_year_zip=two_year_zip,
     )

@@ -18,6 +18,7 @@ def files(raw):
     return [raw.write(rows, kind, year) for kind in ("births", "fetal") for year in (2014, 2015)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "read"), [("csv", pd.read_csv), ("parquet", pd.read_parquet)])
 def test_each_table_goes_from_its_file_to_its_fit(files, tmp_path, suffix, read):
     out = tmp_path / f"table.{suffix}"

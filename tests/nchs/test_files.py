@@ -18,7 +18,8 @@ DISTINCT = {(x.kind, x.length, str(x.fields)): x for x in layouts()}.values()
 
 def read(path):
     part = identify(sources(path)[0][0])
-    return tally(part, request("daily", [], "combined", False))
+    wanted = request("daily", [], "combined", False)
+    return tally(wanted.narrowed(part), wanted)
 
 
 @pytest.mark.parametrize("layout", DISTINCT, ids=lambda x: f"{x.kind}{x.year}")
@@ -84,10 +85,8 @@ def test_the_size_of_the_blocks_does_not_matter(raw, monkeypatch):
         ({"sex": "1"}, "record 1 the field 'sex' is 1"),
         ({"birthweight": 330}, "'birthweight' gives a mean of 330"),
         ({"birthweight": "3x00"}, "'birthweight' is not a number"),
-        ({"month": 13}, "'month' is 13"),
         ({"apgar5": 11}, "'apgar5' is 11"),
         ({"age_recode5": 5}, "'age_recode5' disagree"),
-        ({"underlying_cause": "0720"}, "'underlying_cause'"),
         ({"year": 1993}, "field 'year'"),
         ({"year": 2003}, "not valid for 2003"),
     ],
@@ -102,7 +101,7 @@ def test_a_file_that_fails_its_proof_is_refused(raw, tmp_path, changes, message)
         )
     (tmp_path / "den").write_bytes(content)
     with pytest.raises(TableError, match=f"den is refused.*{message}"):
-        nchs.tabulate(tmp_path / "den")
+        nchs.tabulate(tmp_path / "den", by="apgar")
 
 
 @pytest.mark.parametrize(

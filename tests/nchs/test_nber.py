@@ -58,7 +58,6 @@ def test_blank_rows_may_fill_whole_blocks(read, monkeypatch):
         (",b\n", ',"b\n', "line 3 has an open quotation mark"),
         ("2015", '"2,015"', "'dob_yy' holds no year"),
         (",9,4,", ",9.5,4,", "'age_at_death_days' is not a number"),
-        ("Q913", "q913", "'underlying_cause' is 'q913',"),
         (COPY[COPY.index("2015") :], ",,,,,", "no records"),
     ],
 )

@@ -37,7 +37,7 @@ def banded(values, edges, labels):
     return pd.cut(values, edges, right=False, labels=[*labels, "Missing"]).astype(str)
 
 
-@pytest.mark.parametrize("year", [1989, 1991, 1995, 2002, 2003, 2004, 2013, 2014, 2015, 2016, 2022])
+@pytest.mark.parametrize("year", [1989, 1991, 1995, 2002, 2003, 2004, 2013, 2014, 2015, 2016, 2023])
 def test_daily_and_neonatal_tables_in_every_layout(raw, year):
     rows = raw.deliveries(*([year - 1, year, year + 1] if year > 2015 else [year]))
     files, records, by = (
@@ -73,7 +73,7 @@ def test_daily_strata_have_the_labels_of_the_books_data(raw):
     )
 
 
-@pytest.mark.parametrize("year", [1989, 2002, 2004, 2006, 2008, 2013, 2015, 2017, 2021])
+@pytest.mark.parametrize("year", [1989, 2002, 2004, 2006, 2008, 2013, 2015, 2017, 2022])
 def test_fetoinfant_tables_in_every_layout(raw, year):
     rows = raw.deliveries(year, year + 1, year + 2)
     # The day of the month is drawn, so keep those whose cohort does not depend on it.
