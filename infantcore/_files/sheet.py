@@ -201,7 +201,9 @@ def choose(openers: Mapping[str, Callable[[], Sheet]], wanted: str | None) -> Sh
 
 def by_distinct(column: pd.Series, convert: Callable[[str], Any]) -> pd.Series:
     """Map a column of text, converting each distinct cell once. The results set the dtype."""
-    codes, distinct = pd.factorize(column.to_numpy(), use_na_sentinel=False)
+    codes, distinct = pd.factorize(column.to_numpy())
+    if (codes < 0).any():  # asking pandas for this at once costs a slow pass over the text
+        codes, distinct = pd.factorize(column.to_numpy(), use_na_sentinel=False)
     converted = pd.Series([convert(text) for text in distinct])
     if pd.api.types.is_string_dtype(converted):
         converted = converted.astype(object)

@@ -148,7 +148,7 @@ def _r_column(column: Any, rows: int, length: int) -> Any:
     attributes, kind = _attributes(column), column.info.type.name
     classes = _strings(attributes.get("class"))
     if kind not in ("STR", "LGL", "INT", "REAL") or len(column.value) != length:
-        return np.full(rows, "#NESTED", dtype=object)  # a list or matrix within a column
+        return np.full(rows, "#UNREAD", dtype=object)  # such as a list or matrix in a column
     if kind == "STR":
         return np.array(_strings(column, rows), dtype=object)
     values, absent = np.ma.getdata(column.value[:rows]), np.ma.getmaskarray(column.value[:rows])

@@ -13,7 +13,7 @@ from infantcore._inputs import refuse_rows
 from infantcore._inputs.column_names import plain
 from infantcore.errors import TableError
 
-_MISSING = ("", ".", "..", "?", "na", "n/a", "nan", "null", "missing", "unknown", "not stated")
+MISSING = ("", ".", "..", "?", "na", "n/a", "nan", "null", "missing", "unknown", "not stated")
 _RULE = r"[=_`]{3,}|-{4,}"  # a line drawn across the table
 
 
@@ -44,12 +44,14 @@ class Columns:
         # The first two columns tell a note, or an empty row, from a record with missing values.
         wanted = sorted({*positions.values(), *range(min(2, len(self.names)))})
         cells = self.sheet.cells(wanted, start=self.top + 1, header=self.written)
-        filled = [cells[at].to_numpy().astype(bool) for at in wanted]
+        columns = [cells[at].to_numpy() for at in wanted]
+        kept = np.zeros(len(cells), dtype=bool)
+        for column in columns:
+            kept[~kept] = column[~kept].astype(bool)
         marks = _marks(cells[0])
         totals = [mark for mark in marks if mark.isalpha()]
-        kept = np.any(filled, axis=0) & ~_among(cells[0], marks.difference(totals))
+        kept &= ~_among(cells[0], marks.difference(totals))
         rows = np.flatnonzero(kept)
-        columns = [cells[at].to_numpy() for at in wanted]
         end = len(rows)
         while end and _is_note([column[rows[end - 1]] for column in columns]):
             end -= 1
@@ -65,10 +67,15 @@ def as_numbers(
     text: pd.Series, decimal: str | None = None, required: bool = False, fix: str = GIVE_DECIMAL
 ) -> pd.Series:
     """Read cells as numbers of zero or more, with NaN for those marked as missing."""
-    values = plain_decimals(text, decimal)
+    few_repeats = text.iloc[:10_000].nunique() > 9_000  # then finding them costs more than it saves
+    codes = np.arange(len(text)) if few_repeats else pd.factorize(text.to_numpy())[0]
+    # Codes rise as new texts appear. Each keeps the line on which it first stands.
+    distinct = text[np.diff(np.maximum.accumulate(codes), prepend=-1) > 0]
+    values = plain_decimals(distinct, decimal)
     rest = np.isnan(values)
-    known = by_distinct(text[rest], lambda cell: "" if cell.casefold() in _MISSING else cell)
+    known = by_distinct(distinct[rest], lambda cell: "" if cell.casefold() in MISSING else cell)
     values[rest] = only_reading(known, decimal, fix)
+    values = np.append(values, np.nan)[codes]
     rows = text.to_frame()
     refuse_rows(rows, values < 0, f"{text.name!r} is negative", "It must be zero or more.")
     if required:
@@ -79,7 +86,7 @@ def as_numbers(
 def _marks(column: pd.Series) -> set[str]:
     """The cells that are a rule or the word "total". One search is quicker than one for each."""
     text = "\n".join(["", *column.to_numpy().tolist(), ""])
-    return set(re.findall(rf"\n({_RULE}|(?i:total))(?=\n)", text))
+    return set(re.findall(rf"\n(?![\d\n])({_RULE}|(?i:total))(?=\n)", text))
 
 
 def _among(column: pd.Series, texts: Collection[str]) -> np.ndarray:
