@@ -19,6 +19,8 @@ parts:
       - file: book/replication
       - file: book/data
       - file: book/reading
+        sections:
+          - file: book/profiles
       - file: book/nchs
       - file: book/api
         sections:

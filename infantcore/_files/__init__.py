@@ -12,6 +12,7 @@ import pandas as pd
 from infantcore._inputs.weights import Weights
 from infantcore.errors import TableError
 
+EACH_A_DEATH = "each row is one child or one death"
 NO_COUNTS = "The file has a header but no counts under it."
 
 # A population's labels as written, one for each column that tells populations apart.
@@ -20,6 +21,16 @@ Label = tuple[str, ...]
 
 class HMDFile(TableError):
     """The file is from the Human Mortality Database, which ``read_hmd`` reads."""
+
+
+class Doubt(TableError):
+    """The file can be read in several ways. Each choice is a condition, and the options for it."""
+
+    def __init__(
+        self, message: str, choices: Mapping[str, Mapping[str, Any]] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.choices = choices or {}
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,10 @@ class Options:
     by: tuple[str, ...] | None = None
     pool_heaping: bool = False
     weights: Weights | None = None
+    source: str | os.PathLike[str] | None = None
+    ages: Mapping[str, str] | None = None
+    rows: str | None = None
+    date_order: str | None = None
 
     def refuse(self, source: str, *names: str) -> None:
         """Refuse an option that would otherwise be ignored without a word."""

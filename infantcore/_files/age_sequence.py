@@ -1,11 +1,13 @@
 """A file's age labels read together, since neighbours settle what one label leaves open."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import pairwise
 from math import inf
 
-from infantcore._files import headings, option
+from infantcore._files import bare_ages, headings, option
 from infantcore._files.ages import AgeLabel, age_of, says_over, undated
 from infantcore._inputs import YEAR
 from infantcore.errors import TableError
@@ -34,7 +36,14 @@ class Axis:
 
 def read_axis(lines: dict[str, int], heading: str, unit: str | None) -> Axis:
     """Read the labels, given with the first line on which each appears."""
+    if fractions := _fractions_of_a_year(lines):
+        return Axis(
+            fractions, ["The ages are fractions of a year, from one exact age to the next."]
+        )
     axis = Axis({label: age for label in lines if (age := age_of(label))})
+    for label, age in axis.ages.items():
+        if age.kind == "total" and headings.means_infants(label):
+            axis.ages[label] = AgeLabel("range", 0.0, YEAR)
     written = {label: label for label in axis.ages}
     for label in [label for label, age in axis.ages.items() if age.kind == "date"]:
         written[label] = undated(label)
@@ -62,13 +71,26 @@ def read_axis(lines: dict[str, int], heading: str, unit: str | None) -> Axis:
 def _evident_unit(axis: Axis, bare: list[str], heading: str, lines: dict[str, int]) -> str:
     if unit := headings.unit_in(heading):
         return unit
-    if max(axis.ages[label].end for label in bare) in (365, 366):
-        axis.how.append("The ages run to 364 or 365, which only days do in a first year.")
-        return "days"
-    raise TableError(
-        f"The age {bare[0]!r} on line {lines[bare[0]]} has no unit, and could be days, weeks or "
-        f"months. Say which with {option('age_unit')}."
-    )
+    oldest = max(axis.ages[label].end for label in bare)
+    subject = f"The age {bare[0]!r} on line {lines[bare[0]]} has no unit. Such ages"
+    unit = bare_ages.unit_of(bare, 365 if 365 <= oldest <= 366 else oldest - 1, subject)
+    axis.how.append("The ages run to 364 or 365, which only days do in a first year.")
+    return unit
+
+
+def _fractions_of_a_year(labels: Collection[str]) -> dict[str, AgeLabel]:
+    """Read "0-1/12", "1/12-1/4", "1/2-1", "1-2" and "10+", if any label has such a fraction."""
+    number = r"(\d+(?:/(?:2|3|4|6|12|24|52|365))?)"
+    found = {text: re.fullmatch(rf"{number} ?(?:[-\u2013] ?{number}|\+)", text) for text in labels}
+    if not any("/" in text for text in labels if found[text]):
+        return {}
+    ages = {text: age for text in labels if not found[text] and (age := age_of(text, "years"))}
+    for text, match in found.items():
+        if match:
+            start, end = (float(Fraction(x) * int(YEAR)) if x else inf for x in match.groups())
+            kind = "older" if start >= YEAR else "range" if start < end <= YEAR else "mixed"
+            ages[text] = AgeLabel(kind, start, end)
+    return ages
 
 
 def _starts_only(axis: Axis, bare: list[str]) -> None:

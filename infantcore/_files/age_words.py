@@ -20,7 +20,7 @@ WORDS = {
     "months": "month|months|mo|mos|mth|mths|m|mois|monat|monate|monaten|lebensmonat|mes|meses",
     "years": "year|years|yr|yrs|y|an|ans|annee|annees|jahr|jahre|jahren|lebensjahr|ano|anos",
     "<": "<|under|less than|below|before|younger than|within|lt|moins de|moins d|avant|unter"
-    "|weniger als|menos de|menor de|menores de|menor que|menor a|antes de|inferior a",
+    "|weniger als|menos de|menor de|menores de|menor que|menor a|menor|antes de|inferior a",
     "=": "<=|at most|hochstens",
     "-": "-|to|through|thru|a|au|bis|al|hasta|ate",
     "+": "+|and over|or over|and older|or older|or more|and more|and above|plus|et plus|ou plus"
@@ -36,11 +36,21 @@ WORDS = {
     "4": "four|quatre|vier|cuatro|quatro",
     "6": "six|sechs|seis",
     "7": "seven|sept|sieben|siete|sete",
+    "0": "zero|cero",
     "": "of age|of life|age|aged|ages|old|completed|complete|from|between|de|du|des|entre|von|vom"
     "|im|in|am|alter|alt|revolus|revolu|revolues|cumplidos|completos|completas|edad|idade|vida"
     "|vie|la|le|el|the|at|of|deaths|death|infant|infants|deces|gestorbene|sterbefalle"
     "|defunciones|muertes|obitos|mortes|number|total|subtotal|all|period|periode|periodo|childhood|child",
 }
+
+# Mexico's records spell out every hour, day and month.
+_SPANISH = (
+    "dos tres cuatro cinco seis siete ocho nueve diez once doce trece catorce quince dieciseis "
+    "diecisiete dieciocho diecinueve veinte veintiuna|veintiuno|veintiun veintidos veintitres "
+    "veinticuatro veinticinco veintiseis veintisiete veintiocho veintinueve treinta"
+)
+for _number, _word in enumerate(_SPANISH.split(), 2):
+    WORDS[str(_number)] = "|".join(filter(None, [WORDS.get(str(_number)), _word]))
 
 _NEO = r"neo ?natal\w*"
 _EARLY = r"(early|precoces?|precoz|tempranas?|tempranos?|fruh\w*)"

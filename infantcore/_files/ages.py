@@ -54,7 +54,7 @@ def parse_age(label: str, unit: str | None = None) -> AgeLabel | None:
     - "unitless": numbers without a unit; ``start`` and ``end`` are in that unknown unit.
     - "date": a range that a spreadsheet turned into a date, such as "4-Jan".
 
-    A label is read alone; ``axis`` settles what only its neighbours can tell.
+    A label is read alone; ``age_sequence`` settles what only its neighbours can tell.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """From each population's counts to the table that ``read_table`` returns."""
 
+import os
 from typing import Any
 
 import pandas as pd
@@ -15,32 +16,34 @@ from infantcore._files import (
     option,
     result,
 )
-from infantcore._files.births import given_births
+from infantcore._files.births import given_births, other_labels
 from infantcore._files.cohorts import Cohort, Cohorts, shown
 from infantcore._files.populations import (
-    mismatches,
-    pooled_by,
-    unlabelled_totals,
     without_totals,
 )
+from infantcore._files.profile import Profile
 from infantcore.errors import TableError
+
+# A place that would expect more deaths than this, and has no row, lies outside the table.
+_MOST_EXPECTED = 12
 
 
 def assemble(
-    cohorts: Cohorts, strata: list[str], options: Options, how: list[str], warnings: list[str]
+    cohorts: Cohorts,
+    strata: list[str],
+    options: Options,
+    profile: Profile,
+    how: list[str],
+    warnings: list[str],
 ) -> pd.DataFrame:
-    warnings = warnings + mismatches(cohorts)[:5]
-    if options.by is not None:
-        kept = kept_columns(strata, options.by)
-        if others := [name for index, name in enumerate(strata) if index not in kept]:
-            warnings = warnings + unlabelled_totals(cohorts, kept)[:5]
-            cohorts = pooled_by(cohorts, strata, kept)
-            how = [*how, f"The populations are pooled over {listed(others, 10)}."]
-        else:
-            cohorts = {tuple(label[i] for i in kept): one for label, one in cohorts.items()}
-        strata = [strata[index] for index in kept]
     parts = without_totals(cohorts)
-    if totals := [name_of(label) for label in cohorts if label not in parts]:
+    if profile.keep_cause_totals:
+        parts |= _all_causes(cohorts, strata, parts)
+    if profile.absent_is_zero and isinstance(options.births, str | os.PathLike) and strata:
+        parts |= _without_deaths(parts, strata, options, how)
+    if totals := [name_of(label) for label in cohorts if label not in parts][
+        : len(cohorts) - len(parts)
+    ]:
         how = [*how, f"Totals of other populations are checked and left out: {listed(totals, 1)}."]
     if options.births is not None:
         births, source = given_births(options, strata, list(parts))
@@ -58,6 +61,35 @@ def assemble(
     if strata:
         how = [*how, f"There are {len(parts):,} population(s), by {listed(strata, 10)}."]
     return _table(parts, headings.column_names(strata), with_births, how, warnings)
+
+
+def _all_causes(cohorts: Cohorts, strata: list[str], parts: Cohorts) -> Cohorts:
+    """Return the totals over causes, which alone give a population's mortality."""
+    causes = [headings.is_cause(name) for name in strata]
+    found: Cohorts = {}
+    for label, cohort in cohorts.items():
+        totals = [headings.canonical(text) == "total" for text in label]
+        if label not in parts and totals == causes:
+            pairs = zip(label, causes, strict=True)
+            found[tuple("All causes" if is_cause else text for text, is_cause in pairs)] = cohort
+    return found
+
+
+def _without_deaths(parts: Cohorts, strata: list[str], options: Options, how: list[str]) -> Cohorts:
+    """Return the places that have births but no row, if each could well have had no death."""
+    read = {label: one for label, one in parts.items() if isinstance(one, Cohort)}
+    if not read:
+        return {}
+    others = other_labels(options, strata, list(parts))
+    births = given_births(options, strata, [*parts, *others])[0]
+    risk = sum(sum(one.deaths) for one in read.values()) / (
+        sum(births.get(x, 0) for x in read) or 1
+    )
+    if not others or any(risk * births.get(label, 0) > _MOST_EXPECTED for label in others):
+        return {}
+    how.append(f"{len(others):,} populations have births but no row of deaths, and so no deaths.")
+    edges = next(iter(read.values())).edges
+    return {label: Cohort(edges, [0.0] * (len(edges) - 1)) for label in others}
 
 
 def kept_columns(strata: list[str], by: tuple[str, ...]) -> list[int]:

@@ -19,6 +19,7 @@ class _Record(NamedTuple):
     """A count of births as written, with the labels that describe it."""
 
     labels: Label
+    written: Label
     text: str
     line: int
 
@@ -38,6 +39,19 @@ def given_births(
             "of each, or pool them with by=[] (--by '')."
         )
     return dict.fromkeys(labels, number), ["The births are the number given."]
+
+
+def other_labels(options: Options, strata: list[str], labels: list[Label]) -> list[Label]:
+    """Return the populations, totals apart, that only the file of births has."""
+    wanted = [{headings.canonical(label[i]) for label in labels} for i in range(len(strata))]
+    names, records = _records(open_file(str(options.births), encoding=options.encoding), wanted)
+    keys = _matching_columns(names, records, strata, wanted).values()
+    known = {tuple(map(headings.canonical, label)) for label in labels}
+    found = {
+        tuple(one.labels[c] for c in keys): tuple(one.written[c] for c in keys) for one in records
+    }
+    new = [label for key, label in found.items() if key not in known and "total" not in key]
+    return new if len(keys) == len(strata) else []
 
 
 def number_of_births(births: object) -> float:
@@ -118,6 +132,8 @@ def _records(sheet: Sheet, wanted: list[set[str]]) -> tuple[list[str], list[_Rec
         or headings.live_births(header, [c for c, role in enumerate(roles) if role == "births"])
         or [c for c, role in enumerate(roles) if role == "count"]
     )
+    if len(counts) == 1 and not across:  # Whatever else its heading says, it is the one total.
+        names[counts[0]] = names[counts[0]] if _kind(names[counts[0]]) else ""
     if top is None or not counts:
         raise TableError(
             f"{sheet.name} has no column of births. Give their number in full, not as a rate or "
@@ -126,7 +142,10 @@ def _records(sheet: Sheet, wanted: list[set[str]]) -> tuple[list[str], list[_Rec
     keys = [c for c, role in enumerate(roles) if c not in counts and role is None]
     return [*(header[key] for key in keys), ""], [
         _Record(
-            (*(headings.canonical(row[key]) for key in keys), names[c] or "total"), row[c], line
+            (*(headings.canonical(row[key]) for key in keys), names[c] or "total"),
+            (*(row[key] for key in keys), header[c]),
+            row[c],
+            line,
         )
         for line, row in sheet.rows_under(top, header).items()
         for c in counts

@@ -17,6 +17,8 @@ class Cohort:
     warnings: list[str] = field(default_factory=list)
     agreed: int = 0
     disagreed: int = 0
+    #: The counts that the file does not give, but its totals do.
+    recovered: list[float] = field(default_factory=list)
 
 
 # A string in place of a cohort says why the population could not be read.

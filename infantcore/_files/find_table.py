@@ -1,10 +1,12 @@
 """Find the table in a sheet: its header under any title, and which way the ages run."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from infantcore._files import headings, listed, option
+from infantcore._files import Doubt, headings, listed, option
 from infantcore._files.ages import age_of, kind_of
+from infantcore._files.header import bounds_of, header_parts, join_bounds
 from infantcore._files.sheet import Rows, Sheet
 from infantcore.errors import TableError
 
@@ -18,6 +20,8 @@ class Grid:
     age_column: int | None
     title: str
     how: list[str]
+    #: Each column's headings from the top down, which ``header`` joins.
+    parts: list[list[str]]
 
 
 def column_named(header: list[str], name: str, asked_by: str) -> int:
@@ -30,45 +34,44 @@ def column_named(header: list[str], name: str, asked_by: str) -> int:
 
 def find_grid(sheet: Sheet, age: str | None = None, unit: str | None = None) -> Grid:
     head = sheet.head
-    _refuse_bounds(head)
-    top, column = _locate(head, age, unit)
-    header = _header(head, top)
-    rows = sheet.rows_under(top, header)
+    bounds = None if age else _bounds(head)
+    top, column = bounds[:2] if bounds else _locate(head, age, unit)
+    last, parts = header_parts(head, top, column)
+    header = [" ".join(texts) for texts in parts]
+    rows = sheet.rows_under(last, header)
+    if bounds:
+        join_bounds(rows, *bounds[1:])
+        header[bounds[1]] += f" to {header[bounds[2]]}"
+        header[bounds[2]] = ""
     if top < 0:
         how = "The file has no header."
     else:
         how = f"The header is the row that begins {next(filter(None, header))!r}."
     title = " ".join(text for row in head[: max(top, 0)] for text in row if text)
-    return Grid(header, rows, column, title, [how])
+    return Grid(header, rows, column, title, [how], parts)
 
 
 def holds_ages(sheet: Sheet, age: str | None, unit: str | None) -> bool:
     try:
-        _locate(sheet.head, age, unit)
+        _bounds(sheet.head) or _locate(sheet.head, age, unit)
     except TableError:
         return False
     return True
 
 
-def _refuse_bounds(head: list[list[str]]) -> None:
-    """Either of two columns such as "from" and "to" would pass for single days or months."""
+def _bounds(head: list[list[str]]) -> tuple[int, int, int] | None:
+    """Return the header's row and the two columns, if ages are given from one to the other."""
     for top, row in enumerate(head[:30]):
-        bounds = {headings.bound_in(text): column for column, text in enumerate(row) if text}
-        if not (last := bounds.get("to")):
-            continue
-        first = bounds.get("from", last - 1)
-        if "from" not in bounds and {headings.role(row[c]) for c in (first, last)} != {"age"}:
-            continue
-        # Where labels stand elsewhere, the two columns only repeat them.
-        pair = (first, last) if "from" in bounds else (last,)
-        rest = (text for one in head[top:] for c, text in enumerate(one) if c not in pair)
-        ends = (one[last] for one in head[top + 1 :] if not headings.is_year(one[last]))
-        if {"unitless", "range"} & set(map(kind_of, ends)) and "range" not in map(kind_of, rest):
-            raise TableError(
-                f"The ages are in two columns, {row[first]!r} and {row[last]!r}, which is not "
-                "read. Join them into labels such as '1-6 days', or give the columns age, width "
-                "and deaths."
-            )
+        if pair := bounds_of(row):
+            # Where labels stand elsewhere, the two columns only repeat them.
+            own = pair if headings.bound_in(row[pair[0]]) else pair[1:]
+            rest = (text for one in head[top:] for c, text in enumerate(one) if c not in own)
+            ends = (one[pair[1]] for one in head[top + 1 :] if not headings.is_year(one[pair[1]]))
+            if {"unitless", "range"} & set(map(kind_of, ends)) and "range" not in map(
+                kind_of, rest
+            ):
+                return top, *pair
+    return None
 
 
 def _locate(head: list[list[str]], age: str | None, unit: str | None) -> tuple[int, int | None]:
@@ -84,14 +87,15 @@ def _locate(head: list[list[str]], age: str | None, unit: str | None) -> tuple[i
             return top, None
     columns = range(len(head[0]) if head else 0)
     if found := [one for column in columns if (one := _as_ages(head, column))]:
-        best = max(found, key=lambda one: (one.headed, one.labels))
+        best = max(found, key=lambda one: (one.headed, one.worded, one.labels))
         return best.top, best.column
     if unit and wide and _heads_ages(head, wide[0], unit):
         return wide[0], None
-    raise TableError(
+    raise Doubt(
         "No ages were found in the file. It needs labels such as '0-6 days' down a column or "
         f"across the header, with counts of deaths. Name the column with {option('age')}, and the "
-        f"unit of bare numbers with {option('age_unit')}."
+        f"unit of bare numbers with {option('age_unit')}.",
+        {"a column holds the ages": {"age": "COLUMN"}},
     )
 
 
@@ -101,6 +105,9 @@ def _heads_ages(head: list[list[str]], top: int, unit: str | None) -> bool:
         for column, text in enumerate(head[top])
         if kind_of(text, unit) in ("range", "date")
     }
+    if ages:  # Beside "Neonatal deaths", "Infant deaths" is an age too.
+        totals = (c for c, text in enumerate(head[top]) if kind_of(text) == "total")
+        ages |= {c: None for c in totals if headings.means_infants(head[top][c])}
     labels = {head[top][column] for column in ages}
     counts = sum(any(headings.is_number(row[column]) for row in head[top + 1 :]) for column in ages)
     labelled = any(kind_of(row[column]) == "range" for row in head[top + 1 :] for column in ages)
@@ -112,6 +119,7 @@ class _AgeColumn(NamedTuple):
     top: int  # the header's row
     headed: bool  # whether its heading speaks of age
     labels: int  # how many different ages it spells out
+    worded: bool  # false if they are all like M1 and M2, which may be area codes
 
 
 def _as_ages(head: list[list[str]], column: int) -> _AgeColumn | None:
@@ -119,13 +127,14 @@ def _as_ages(head: list[list[str]], column: int) -> _AgeColumn | None:
     kinds = [kind_of(row[column]) if sum(map(bool, row)) > 1 else None for row in head]
     spelled = [index for index, kind in enumerate(kinds) if kind in ("range", "date")]
     labels = len({head[index][column] for index in spelled})
+    worded = not all(re.fullmatch(r"[A-Za-z] ?\d+", head[index][column]) for index in spelled)
     for top, row in enumerate(head[: spelled[1]] if len(spelled) > 1 else head):
         heading = row[column]
         in_units = headings.role(heading) is None and headings.unit_in(heading) == "days"
         if sum(map(bool, row)) > 1 and (headings.role(heading) == "age" or in_units):
             is_heading = not kinds[top] or (kinds[top] == "total" and not _is_data(row, column))
             if is_heading and any(kinds[top + 1 :]):
-                return _AgeColumn(column, _last_heading_row(head, top, column), True, labels)
+                return _AgeColumn(column, top, True, labels, worded)
     if not spelled:
         return None
     top = spelled[0] - 1
@@ -135,32 +144,8 @@ def _as_ages(head: list[list[str]], column: int) -> _AgeColumn | None:
         top -= 1
     if top >= 0 and headings.describes_parent(head[top][column]):
         return None
-    return _AgeColumn(column, top, False, labels)
+    return _AgeColumn(column, top, False, labels, worded)
 
 
 def _is_data(row: list[str], column: int) -> bool:
     return bool(row[column]) and headings.has_counts(row[:column] + row[column + 1 :])
-
-
-def _last_heading_row(head: list[list[str]], top: int, column: int) -> int:
-    """A header of two rows has its age heading in the upper one, and nothing under it."""
-    below = head[top + 1]
-    return top + (any(below) and not below[column] and not headings.has_counts(below))
-
-
-def _header(head: list[list[str]], top: int) -> list[str]:
-    """The headings, joined to the spanning ones above them where they need it."""
-    if top < 0:
-        return [""] * len(head[0])
-    header = head[top]
-    above = head[top - 1] if top else []
-    written = [heading for heading in header if heading]
-    fills_blank = any(over and not under for over, under in zip(above, header, strict=False))
-    if not any(above[1:]) or not (fills_blank or len(set(written)) < len(written)):
-        return list(header)
-    joined, span = [], ""
-    for over, under in zip(above, header, strict=True):
-        span = over or span
-        joined.append(f"{span} {under}".strip() if under else over)
-        span = span if under else ""
-    return joined

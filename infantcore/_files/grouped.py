@@ -1,39 +1,54 @@
 """The general reader of deaths by age group."""
 
 from collections import defaultdict
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
 import pandas as pd
 
-from infantcore._files import Label, Options, headings, limits, listed, option
+from infantcore._files import EACH_A_DEATH, Doubt, Label, Options, headings, limits, listed, option
 from infantcore._files.age_sequence import Axis, read_axis
-from infantcore._files.assembly import assemble
+from infantcore._files.assembly import assemble, kept_columns
 from infantcore._files.cohorts import Cohort, Cohorts, shown
 from infantcore._files.find_table import Grid, find_grid
 from infantcore._files.layouts import across, down
 from infantcore._files.layouts.cells import Cell, Cells
 from infantcore._files.numbers import Reading, readings
-from infantcore._files.populations import mismatches
+from infantcore._files.populations import mismatches, parts_of_totals, pooled_by, unlabelled_totals
+from infantcore._files.profile import PLAIN, Profile
 from infantcore._files.reconcile import Group, reconcile
 from infantcore._files.sheet import Sheet
 from infantcore._inputs import YEAR
 from infantcore.errors import TableError
+
+_SUPPRESSED = (
+    "A count under {} that the publisher suppressed can be worked out from the file's totals, and "
+    "is shown below. The publisher's terms forbid publishing it, or any rate based on it."
+)
 
 
 def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     return read_grid(find_grid(sheet, options.age, options.age_unit), sheet, options)
 
 
-def read_grid(grid: Grid, sheet: Sheet, options: Options) -> pd.DataFrame:
-    """Read a grid, which a source may have put in order first."""
+def read_grid(grid: Grid, sheet: Sheet, options: Options, profile: Profile = PLAIN) -> pd.DataFrame:
+    """Read a grid, working out what each of its columns holds."""
     options.refuse("a table of counts", "pool_heaping")
     if grid.age_column is None:
         found = across.cells_of(grid, options)
     else:
         found = down.cells_of(grid, grid.age_column, options)
+    return read_cells(found, sheet, options, profile, [*sheet.how, *grid.how], grid.title)
+
+
+def read_cells(
+    found: Cells, sheet: Sheet, options: Options, profile: Profile, how: list[str], title: str = ""
+) -> pd.DataFrame:
+    """Read counts that have each been given a population and an age label."""
+    if options.by is None:
+        limits.check_populations(len({cell.population for cell in found.cells}), found.strata)
     cells = found.cells
-    limits.check_populations(len({cell.population for cell in cells}), found.strata)
     lines = {cell.label: cell.line for cell in reversed(cells) if cell.measure == "deaths"}
     if not lines:
         raise TableError("No counts of deaths were found: the rows hold births or rates.")
@@ -42,13 +57,75 @@ def read_grid(grid: Grid, sheet: Sheet, options: Options) -> pd.DataFrame:
     candidates = readings(texts, sheet.decimal(options.decimal))
     reading, cohorts, settled = _best(candidates, cells, axis)
 
-    how = [*sheet.how, *grid.how, *found.how, *axis.how, reading.sentence + settled]
+    how = [*how, *found.how, *axis.how, reading.sentence + settled]
     if older := [label for label, age in axis.ages.items() if age.kind == "older"]:
         how.append(f"Ages of one year and over are set aside: {listed(older, 1)}.")
     if agreed := sum(one.agreed for one in cohorts.values() if isinstance(one, Cohort)):
         how.append(f"Totals and subtotals that match their parts, and are not added: {agreed:,}.")
-    warnings = axis.warnings + _doubts_of_rates(found, reading, cohorts, grid.title, options)
-    return assemble(cohorts, found.strata, options, how, warnings)
+    warnings = axis.warnings + _doubts_of_rates(found, reading, cohorts, title, options)
+    recovered = [n for one in cohorts.values() if isinstance(one, Cohort) for n in one.recovered]
+    if any(0 < count < profile.suppressed_below for count in recovered):
+        warnings.insert(0, _SUPPRESSED.format(profile.suppressed_below))
+    if options.by is not None:
+        cohorts = _pooled(cohorts, found, reading, axis, options.by, how, warnings)
+        found = replace(
+            found, strata=[found.strata[i] for i in kept_columns(found.strata, options.by)]
+        )
+    else:
+        warnings += mismatches(cohorts)[:5]
+    failed = sum(isinstance(cohort, str) for cohort in cohorts.values())
+    if (
+        not found.called_deaths
+        and options.deaths is None
+        and len(cohorts) > failed > len(cohorts) / 2
+    ):
+        raise Doubt(
+            f"No heading says 'deaths', and {failed:,} of {len(cohorts):,} populations fail.",
+            {"a column counts deaths": {"deaths": "COLUMN"}, EACH_A_DEATH: {"rows": "children"}},
+        )
+    return assemble(cohorts, found.strata, options, profile, how, warnings)
+
+
+def _pooled(
+    cohorts: Cohorts,
+    found: Cells,
+    reading: Reading,
+    axis: Axis,
+    by: tuple[str, ...],
+    how: list[str],
+    warnings: list[str],
+) -> Cohorts:
+    """Pool to the columns in ``by``. Parts too sparse to be read alone are added row by row."""
+    kept = kept_columns(found.strata, by)
+    others = [name for index, name in enumerate(found.strata) if index not in kept]
+    if not others:
+        warnings += mismatches(cohorts)[:5]
+        return {tuple(label[i] for i in kept): one for label, one in cohorts.items()}
+    how.append(f"The populations are pooled over {listed(others, 10)}.")
+    pooled = pooled_by(cohorts, found.strata, kept)
+    warnings += mismatches(cohorts, kept)[:5] + unlabelled_totals(cohorts, kept)[:5]
+    limits.check_populations(len(pooled), by)
+    totals, sums = parts_of_totals(list(cohorts)), dict[tuple[Label, str], Cell]()
+    values: dict[tuple[Label, str], float] = defaultdict(float)
+    for cell, value, dash in zip(found.cells, reading.values, reading.dash, strict=True):
+        label = tuple(cell.population[i] for i in kept)
+        if (
+            cell.measure == "deaths"
+            and isinstance(pooled[label], str)
+            and cell.population not in totals
+        ):
+            sums.setdefault((label, cell.label), cell._replace(population=label))
+            values[label, cell.label] += np.nan if dash or value < 0 else value
+    keys = [(cell.population, cell.label) for cell in found.cells if cell.measure == "deaths"]
+    if sums and len(set(keys)) == len(keys):
+        summed = replace(
+            reading, values=np.array(list(values.values())), dash=np.zeros(len(sums), bool)
+        )
+        for label, one in _cohorts(list(sums.values()), summed, axis).items():
+            if isinstance(one, Cohort) and not one.disagreed:
+                one.warnings.append("Where a pooled population has no row for an age, none died.")
+                pooled[label] = one
+    return pooled
 
 
 def _best(candidates: list[Reading], cells: list[Cell], axis: Axis) -> tuple[Reading, Cohorts, str]:
@@ -89,6 +166,7 @@ def _cohorts(cells: list[Cell], reading: Reading, axis: Axis) -> Cohorts:
             deaths[cell.population].append((cell, value, dash))
         elif not isnan(value):
             births[cell.population].append((cell, value))
+    _add_proven_zeros(deaths)
     cohorts: Cohorts = {}
     last_age = axis.last_age()
     for label, counts in deaths.items():
@@ -99,6 +177,18 @@ def _cohorts(cells: list[Cell], reading: Reading, axis: Axis) -> Cohorts:
         except TableError as error:
             cohorts[label] = str(error)
     return cohorts
+
+
+def _add_proven_zeros(deaths: dict[Label, list[tuple[Cell, float, bool]]]) -> None:
+    """Where the parts that have a count at some age make up their total, the others had none."""
+    for total, parts in parts_of_totals(list(deaths)).items():
+        known = {p: {cell.label: n for cell, n, _ in deaths[p] if not isnan(n)} for p in parts}
+        for cell, count, _ in deaths[total]:
+            lacking = [part for part in parts if cell.label not in known[part]]
+            if lacking and sum(one.get(cell.label, 0) for one in known.values()) == count:
+                for part in lacking:
+                    rest = [one for one in deaths[part] if one[0].label != cell.label]
+                    deaths[part] = [*rest, (cell, 0.0, False)]
 
 
 def _group(cell: Cell, deaths: float, dash: bool, axis: Axis) -> Group | None:

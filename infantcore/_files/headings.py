@@ -18,14 +18,15 @@ _DEATHS = _any_of(
 _COUNT = _any_of("numbers? counts? n no freq frequency values? nombre effectifs? anzahl numero")
 _BIRTHS = _any_of(
     r"(?:live)?births? naissances? nes_vivants (?:lebend)?geborene (?:lebend)?geburten "
-    r"nacimientos nacidos nascimentos nascidos"
+    r"nacimientos nacidos nascim(?:entos)? nascidos"
 )
 _FILLER = _any_of("of de des der live vivantes? vivos infant infantiles?")
 _RATE = _any_of(
-    r"\w*rates? ratio per_\d+ percent\w* pct per_cent share proportion probability risk imr [qm]x "
-    r"cum cumul\w* kumul\w* acumul\w* taux pourcent\w* pour_(?:\d+|mille) quotient \w*ziffer "
-    r"anteil prozent je_\d+ tasas? taxas? porcent\w* por_(?:\d+|mil) ci confidence survival "
-    r"per_mille thousands? milliers tausend en_miles milhares (?<!\d_)000s? (?:in|x)_?1_?000"
+    r"\w*rates? ratio per_\d+ percent\w* pct per_cent share proportion probability risk imr "
+    r"n?[qmh]x cum cumul\w* kumul\w* acumul\w* taux pourcent\w* pour_(?:\d+|mille) quotient "
+    r"\w*ziffer anteil prozent je_\d+ tasas? taxas? porcent\w* por_(?:\d+|mil) ci confidence "
+    r"survival per_mille thousands? milliers tausend en_miles milhares (?<!\d_)000s? "
+    r"(?:in|x)_?1_?000"
 )
 _OTHER = _any_of(
     r"still_?births? stillborn fo?etal\w* perinatal\w* mort_?nes totgeb\w* mortinatos? "
@@ -36,7 +37,9 @@ _NOTE = _any_of(
     r"unreliable"
 )
 _AGE = _any_of(r"ages? age(?:group|days)s? (?:sterbe)?alter\w* lebensdauer edad idade etari[ao]")
-_NOT_THE_CHILD = _any_of(r"mothers? maternal fathers? gestation\w* mere mutter madre mae")
+_NOT_THE_CHILD = _any_of(
+    r"mothers? maternal fathers? gestation\w* mere mutter madre (?<!resid_)mae"
+)
 _TOTAL = _any_of(
     r"(?:grand_|sub_?)?tota(?:le?s?|is|ux) all both persons sum ensemble tou(?:te)?s insgesamt "
     r"zusammen gesamt summe ambos tod[oa]s (?:les_)?deux_sexes beide_geschlechter overall"
@@ -67,6 +70,20 @@ _BOUNDS = {
     "to": _any_of(r"to end\w* stop until up(?:per)? high max\w* fin fim a bis hasta ate"),
 }
 _AROUND_BOUNDS = _any_of("in at of death group bound limit")
+#: A heading that says no more than "deaths" or "count".
+COUNT_HEADING = (
+    r"(?:(?:total|infant|number|no\.?|n|of|de)[ _]?)*"
+    r"(?:deaths|d[eé]c[eè]s|defunciones|muertes|[oó]bitos|counts?|n|number|freq(?:uency)?"
+    r"|total|value|anzahl|nombre|effectifs?|cuenta|cantidad|casos|gestorbene)"
+)
+# "Death" stands for a count only beside such words. In "manner of death" it describes one.
+_BESIDE_DEATH = _any_of(
+    r"death no of total infant early late (?:post)?neonatal post under\w* to \d+ "
+    r"days? weeks? months?"
+)
+_ATTRIBUTE = re.compile(
+    r"\b(?!nombre|numero|total|n\b|nb\b|effectif)\w+ (?:de|du|au|do|at) (?:deces|death)\b"
+)
 _YEAR = re.compile(r"(?:1[6-9]|20)\d\d")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,][\d.,'\u2019\s]*(?:e[-+]?\d+)?\s*(?:%|\*+|[\[(].*|[a-z])?")
 
@@ -95,7 +112,25 @@ def role(heading: str) -> str | None:
         return "rate"
     patterns = {"other": _OTHER, "age": _AGE, "births": _BIRTHS}
     patterns |= {"deaths": _DEATHS, "note": _NOTE, "count": _COUNT}
-    return next((name for name, pattern in patterns.items() if pattern.search(text)), None)
+    found = next((name for name, pattern in patterns.items() if pattern.search(text)), None)
+    return None if found == "deaths" and _describes_a_death(text) else found
+
+
+def _describes_a_death(text: str) -> bool:
+    if re.search(r"\bdeath\b", text) and not re.search(r"\bdeaths\b", text):
+        rest = text
+        for words in (_BESIDE_DEATH, _COUNT, _TOTAL, _TOTAL_OF, *_SEXES.values()):
+            rest = words.sub("", rest)
+        return bool(rest.strip()) or text in ("death day", "death month", "day of death")
+    return bool(_ATTRIBUTE.search(text))
+
+
+def is_count_heading(heading: str) -> bool:
+    return bool(re.fullmatch(COUNT_HEADING, heading, re.IGNORECASE))
+
+
+def means_infants(label: str) -> bool:
+    return bool(re.search(r"\b(?:infant(?:s|il\w*)?|sauglinge?\w*)\b", folded(label)))
 
 
 def without_measure(heading: str) -> str:

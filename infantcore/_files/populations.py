@@ -6,7 +6,7 @@ from infantcore._files import Label, headings, name_of, option
 from infantcore._files.cohorts import Cohort, Cohorts, is_sum, pooled, shown
 
 
-def _parts_of_totals(labels: list[Label]) -> dict[Label, list[Label]]:
+def parts_of_totals(labels: list[Label]) -> dict[Label, list[Label]]:
     """Map each population labelled as a total to the populations that it adds up."""
     found: dict[Label, list[Label]] = {}
     columns = list(zip(*labels, strict=True))
@@ -35,25 +35,29 @@ def _parts_of_totals(labels: list[Label]) -> dict[Label, list[Label]]:
     return found
 
 
-def mismatches(cohorts: Cohorts) -> list[str]:
-    """Say which totals differ from the sum of their parts."""
+def mismatches(cohorts: Cohorts, kept: list[int] | None = None) -> list[str]:
+    """Say which totals differ from the sum of their parts, and which are used given ``kept``."""
     found = []
-    for label, parts in _parts_of_totals(list(cohorts)).items():
+    for label, parts in parts_of_totals(list(cohorts)).items():
         total, summed = cohorts[label], pooled([cohorts[part] for part in parts])
         if isinstance(total, str) or isinstance(summed, str):
             continue
         if not is_sum(total, summed, len(parts)):
+            used = "The total is used."
+            if kept is None or any(label[i] != parts[0][i] for i in kept):
+                used = (
+                    f"The parts are used; for the total, leave that column out of {option('by')}."
+                )
             found.append(
                 f"The population {name_of(label)!r} ({shown(sum(total.deaths))} deaths) is not, "
-                f"age by age, the sum of its parts ({shown(sum(summed.deaths))}). The parts are "
-                f"used; to read the total instead, leave that column out of {option('by')}."
+                f"age by age, the sum of its parts ({shown(sum(summed.deaths))}). {used}"
             )
     return found
 
 
 def without_totals(cohorts: Cohorts) -> Cohorts:
     """Leave out each total, unless none of its parts could be read."""
-    totals = _parts_of_totals(list(cohorts))
+    totals = parts_of_totals(list(cohorts))
     return {
         label: cohort
         for label, cohort in cohorts.items()
@@ -70,7 +74,7 @@ def pooled_by(cohorts: Cohorts, strata: list[str], kept: list[int]) -> Cohorts:
         groups[tuple(label[i] for i in kept)][tuple(label[i] for i in others)] = cohort
     found: Cohorts = {}
     for label, members in groups.items():
-        totals = _parts_of_totals(list(members))
+        totals = parts_of_totals(list(members))
         parts = {part: cohort for part, cohort in members.items() if part not in totals}
         whole = [total for total, its in totals.items() if len(its) == len(parts)]
         own = members[whole[0]] if whole else ""

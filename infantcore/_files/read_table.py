@@ -1,18 +1,23 @@
 """``read_table``: choose the sheet and its reader."""
 
 import os
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from infantcore._files import Options, announce, grouped, listed, option, sources
+from infantcore._files import Doubt, Options, announce, listed, option, sources
 from infantcore._files.ages import unit_named
-from infantcore._files.dates import refuse_dates
-from infantcore._files.find_table import holds_ages
+from infantcore._files.dates import ORDERS
+from infantcore._files.headings import has_counts
 from infantcore._files.open_file import open_file
-from infantcore._files.sheet import Sheet
+from infantcore._files.own_ages import as_labels
+from infantcore._files.sheet import Sheet, spell
 from infantcore._inputs.weights import Weights, check_kind
 from infantcore.errors import TableError
+
+_ROWS = ("counts", "children")
 
 
 def read_table(
@@ -28,14 +33,18 @@ def read_table(
     by: str | Sequence[str] | None = None,
     pool_heaping: bool = False,
     weights: Weights | None = None,
+    source: str | os.PathLike[str] | None = None,
+    ages: Mapping[Any, Any] | None = None,
+    rows: str | None = None,
+    date_order: str | None = None,
 ) -> pd.DataFrame:
     r"""Read infant deaths by age from a file as a statistical office publishes it.
 
     Parameters
     ----------
     path
-        A CSV, TSV, text, xlsx, Stata or R file, zipped or not. It holds deaths by age group, with
-        the ages down the rows or across the columns, or one row for each child.
+        A text file, a workbook, or a Stata, SPSS or R file, zipped or not. It holds deaths by age
+        group, with the ages down the rows or across the columns, or one row for each child.
     births
         The live births, if the file lacks them: a number, or a second file with a row for each
         population.
@@ -58,6 +67,15 @@ def read_table(
     weights
         In a file of one row a child, ``"frequency"`` or ``"sampling"``: see
         :func:`life_table_from_records`.
+    source
+        A publisher's profile, by its name or as a TOML file of your own. Most are recognised
+        without it, and ``"plain"`` turns that off.
+    ages
+        What your own age labels mean: ``{"A": "0-6 days", "B": (7, 365)}``. Pairs are days.
+    rows
+        ``"counts"`` if a row counts deaths, or ``"children"`` if it is one child or one death.
+    date_order
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``, if dates of birth and death leave it open.
 
     Returns
     -------
@@ -98,21 +116,62 @@ def read_table(
     check_kind(weights)
     unit = None if age_unit is None else unit_named(age_unit)
     columns = None if by is None else tuple(filter(None, [by] if isinstance(by, str) else by))
-    options = Options(births, encoding, decimal, unit, age, deaths, columns, pool_heaping, weights)
+    for name, value, known in ("rows", rows, _ROWS), ("date_order", date_order, ORDERS):
+        if value not in (None, *known):
+            raise TableError(f"{option(name)} must be one of {', '.join(known)}, not {value!r}.")
+    labels = None if ages is None else as_labels(ages)
+    first = births, encoding, decimal, unit, age, deaths, columns, pool_heaping, weights
+    options = Options(*first, source, labels, rows, date_order)
     chosen = _only_table(open_file(path, sheet, encoding), options)
-    reader = sources.reader_for(chosen, options) or grouped
-    if reader is not sources.children:
-        options.refuse("this kind of file", "weights")
     try:
-        if reader in (grouped, sources.children) and options.age is None:
-            refuse_dates(chosen)
-        table = reader.read(chosen, options)
+        table = sources.read(chosen, options)
+    except Doubt as doubt:
+        given = {"sheet": sheet, **vars(options)}
+        raise TableError(_with_commands(doubt, path, chosen, given)) from None
     except TableError as error:
         # Garbled labels may be the cause.
         error.args = (" ".join([str(error), *chosen.warnings]),)
         raise
-    table.attrs["warnings"] = [*chosen.warnings, *table.attrs["warnings"]]
+    table.attrs["warnings"] = [*chosen.warnings, *table.attrs["warnings"], *_doubts(table, options)]
     return announce(table)
+
+
+def _with_commands(
+    doubt: Doubt, path: str | os.PathLike[str], sheet: Sheet, given: dict[str, Any]
+) -> str:
+    header = max(sheet.head[:30], key=lambda row: sum(map(bool, row)) * (not has_counts(row)))
+    lines = [" ".join([str(doubt), *sheet.warnings])]
+    lines.append(f"The columns found are {listed(filter(None, header), 30)}.")
+    for condition, change in doubt.choices.items():
+        words = ["infantcore", "analyze", os.fspath(path)]
+        for name, value in {**given, **change}.items():
+            flag = f"--{name.replace('_', '-')}"
+            if isinstance(value, Mapping):
+                value = tuple(f"{own}={meaning}" for own, meaning in value.items())
+            if isinstance(value, tuple):
+                words += [word for one in value or ("",) for word in (flag, one)]
+            elif value not in (None, False):
+                words += [flag] if value is True else [flag, spell(value)]
+        lines.append(f"If {condition}: {shlex.join(words)}")
+    return "\n".join(lines)
+
+
+def _doubts(table: pd.DataFrame, options: Options) -> list[str]:
+    """Check what any reader gave, for values that are no counts."""
+    deaths = table["deaths"].to_numpy()
+    fractional = (deaths % 1 > 0).any()
+    if fractional and deaths.max() < 1 and options.deaths is None and "at_risk" not in table:
+        raise TableError(
+            "Every number of deaths is below 1, so these are probabilities or rates. Give counts."
+        )
+    if "at_risk" in table and options.births is None:
+        born = table.loc[table["age"] == 0, "at_risk"]
+        if len(born) and (born == 100_000).all() and (fractional or len(born) > 1):
+            return [
+                "Every population starts with exactly 100,000. If that is a life table's radix, "
+                "its deaths are no counts, and limits and tests mean nothing."
+            ]
+    return []
 
 
 def _only_table(first: Sheet, options: Options) -> Sheet:
@@ -122,7 +181,7 @@ def _only_table(first: Sheet, options: Options) -> Sheet:
     found: list[Sheet] = []
     for position, name in enumerate([first.name, *first.alternatives]):
         sheet = first.other(name) if position else first
-        if sources.reader_for(sheet, options) or holds_ages(sheet, options.age, options.age_unit):
+        if sources.holds_table(sheet, options):
             found.append(sheet)
         if len(found) > 1:
             names = listed([first.name, *first.alternatives], 50)

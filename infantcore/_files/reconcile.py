@@ -52,7 +52,10 @@ def reconcile(groups: list[Group], last_age: float) -> Cohort:
                 f"{other.line}). Ranges are read in completed units; correct one of the labels."
             )
         whole_year = (group.start, group.end) == (0, YEAR)
+        said = len(cohort.warnings)
+        rest = _is_rest(cohort, first, last, groups)
         if _place(cohort, first, last, group, unknown if whole_year else 0, share=older == 0):
+            del cohort.warnings[said if rest else len(cohort.warnings) :]
             inside |= dict.fromkeys(range(first + 1, last), group)
     if totals:
         _place_totals(cohort, totals, unknown, older)
@@ -65,6 +68,13 @@ def reconcile(groups: list[Group], last_age: float) -> Cohort:
     return cohort
 
 
+def _is_rest(cohort: Cohort, first: int, last: int, groups: list[Group]) -> bool:
+    """In nested totals, such as neonatal within infant deaths, the rest has no row by design."""
+    holes = [index for index in range(first, last) if isnan(cohort.deaths[index])]
+    blank = any(group.kind == "range" and isnan(group.deaths) for group in groups)
+    return holes == [last - 1] and cohort.edges[last - 1] <= _LONGEST_MONTH and not blank
+
+
 def _refuse_repeats(groups: list[Group]) -> None:
     seen: dict[tuple[float, float], Group] = {}
     for group in (g for g in groups if g.kind == "range"):
@@ -75,7 +85,8 @@ def _refuse_repeats(groups: list[Group]) -> None:
             raise TableError(
                 f"the ages of {group.label!r} are given twice (lines {other.line} and "
                 f"{group.line}). Remove one, or add a column that tells the populations apart "
-                f"and name it with {option('by')}."
+                f"and name it with {option('by')}. If each row is one death, give "
+                f"{option('rows')} 'children'."
             )
 
 
@@ -108,12 +119,16 @@ def _place(
             f"the {shown(group.deaths - left)} of its parts. Correct the counts."
         )
     left = max(left, 0)
+    if parts:
+        cohort.recovered.append(left)
     # Infant deaths thin out roughly as 1 / sqrt(age).
     weights = [sqrt(cohort.edges[index + 1]) - sqrt(cohort.edges[index]) for index in holes]
     whole = sum(weights)
     for index, weight in zip(holes, weights, strict=True):
         cohort.deaths[index] = left * (weight / whole)
-    if parts and (group.kind == "total" or len(holes) > 1 or group.end - group.start == YEAR):
+    if not left and holes:  # The total proves that nobody died at the ages without a count.
+        cohort.agreed += bool(parts)
+    elif parts and (group.kind == "total" or len(holes) > 1 or group.end - group.start == YEAR):
         rule = " They are shared out in step with the square root of age." * (len(holes) > 1)
         cohort.warnings.append(
             f"The counts by age hold {shown(group.deaths - left)} of the {shown(group.deaths)} "

@@ -194,6 +194,11 @@ def _aligned(lines: Iterator[str], sample: list[str]) -> Iterator[tuple[int, lis
     found = [list(_PHRASE.finditer(line)) for line in sample]
     data = [row for row in found if any(_NUMBER.fullmatch(cell[0]) for cell in row)]
     width = max(map(len, data))
+    words = {sum(len(cell[0].split()) for cell in row) for row in found if row}
+    if len(words) == 1 and len(set(map(len, data))) > 1:
+        # Columns so tight that one space may part them: every line has as many words.
+        yield from enumerate(map(str.split, lines), 1)
+        return
     full = [row for row in data if len(row) == width]
     spans = [
         (min(cell.start() for cell in column), max(cell.end() for cell in column))

@@ -32,7 +32,7 @@ def analyze_ages(
         with found.attempt("life table"):
             found.life_table = table = life_table(saved)
     if "at_risk" in table and table["age"].iloc[0] == 0:
-        found.births = float(table["at_risk"].iloc[0])
+        found.births = float(table["at_risk"].iloc[0]) or None  # None if all enter late
     if sample_deaths and found.deaths:
         # Precision comes from the children in the sample, whatever their weights add up to.
         scale = sample_deaths / found.deaths

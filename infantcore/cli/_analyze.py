@@ -32,6 +32,14 @@ def _births(context: click.Context, option: click.Parameter, text: str | None) -
     return births
 
 
+def _ages(
+    context: click.Context, option: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter("write a label, =, and its ages, as in 'A=0-6 days'.")
+    return {own.strip(): ages.strip() for own, _, ages in (pair.rpartition("=") for pair in pairs)}
+
+
 @click.command()
 @click.argument(
     "file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -50,6 +58,7 @@ def _births(context: click.Context, option: click.Parameter, text: str | None) -
     metavar="FILE",
     help="Also write the full report, with figures, as one web page.",
 )
+@click.option("--source", metavar="NAME|FILE", help="The publisher's profile, or one of your own.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")
 @click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
@@ -75,6 +84,21 @@ def _births(context: click.Context, option: click.Parameter, text: str | None) -
     type=click.Choice(["frequency", "sampling"]),
     help="Whether a row's weight counts children, or comes from a sample's design.",
 )
+@click.option(
+    "--rows",
+    type=click.Choice(["counts", "children"]),
+    help="Whether a row counts deaths, or is one child or one death.",
+)
+@click.option(
+    "--ages",
+    metavar="LABEL=AGES",
+    multiple=True,
+    callback=_ages,
+    help="What a label of your own means, as in --ages 'A=0-6 days'. Repeatable.",
+)
+@click.option(
+    "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How dates are written."
+)
 def analyze(
     file: Path | None,
     example: bool,
@@ -86,12 +110,12 @@ def analyze(
 ) -> None:
     """Report on infant mortality in a file of deaths by age.
 
-    FILE holds counts by age group or one row a child, as text, xlsx, Stata or R data, or is a
-    Human Mortality Database (HMD) file. The report says how it was read, then gives each
-    population's life table, mortality, mean age at death (a0), laws, and endogenous and exogenous
-    parts.
+    FILE holds counts by age group or one row a child, as text, a workbook, or Stata, SPSS or R
+    data, or is a Human Mortality Database (HMD) file. The report says how it was read, then gives
+    each population's life table, mortality, mean age at death (a0), laws, and endogenous and
+    exogenous parts.
 
-    The options from --sheet on are needed only where the file leaves a doubt.
+    The options from --source on are needed only where the file leaves a doubt.
     """
     if example == (file is not None):
         raise click.UsageError("Give either a FILE or --example.")
@@ -108,7 +132,7 @@ def analyze(
     try:
         table = run.read(file, births, cohort, **given)
     except ValueError as error:  # its message may quote the file
-        raise click.ClickException(inert(error)) from error
+        raise click.ClickException("\n".join(map(inert, str(error).split("\n")))) from error
     _say(terminal.reading(file.name, table.attrs["how"], table.attrs["warnings"]), err=as_json)
     report = run.analyze(
         table,

@@ -27,6 +27,7 @@ def groups(table):
     return table[["age", "width", "deaths"]].round(6).to_numpy().tolist()
 
 
+MONTHS = [0, 365 / 12, 365 / 4]
 THREE = [[0, 7, 50], [7, 21, 20], [28, 337, 30]]
 ROWS = "0-6 days,50|7-27 days,20|28-364 days,30"
 SEXES = "Age,Boys,Girls,Both sexes|0-27 days,30,20,50|28-364 days,12,9,21"
@@ -148,20 +149,22 @@ def test_a_range_beside_its_single_days_is_a_subtotal(read):
     assert groups(table) == [[0, 1, 6], [1, 1, 3], [2, 363, 4]]
 
 
-@pytest.mark.parametrize("options", [{}, {"age_unit": "months"}])
 @pytest.mark.parametrize(
-    "text",
+    ("text", "unit", "starts"),
     [
-        "Age from (months),Age to (months),Deaths|0,0,50|1,2,20|3,11,31|Total,,101",
-        "sex,start_day,end_day,deaths|f,0,7,50|f,7,28,20|f,28,365,31",
-        "Table 1||From,To,Boys,Girls|0 days,6 days,5,4|7 days,364 days,3,2",
-        "age,age_end,deaths|0,1,50|1,3,20|3,12,31",
-        "Alter von;Alter bis;Gestorbene|0;0;50|1;11;20",
+        ("Age from (months),Age to (months),Deaths|0,0,50|1,2,20|3,11,31|Total,,101", None, MONTHS),
+        ("sex,start_day,end_day,deaths|f,0,7,50|f,7,28,20|f,28,365,31", None, [0, 7, 28]),
+        ("from,to,deaths|0,6,50|7,27,20|28,364,31", None, [0, 7, 28]),
+        ("from,to,deaths|0,7,50|0,28,70|0,365.25,101", "days", [0, 7, 28]),
+        ("Table 1||From,To,All|0 days,6 days,50|7 days,27 days,20|28 days,,31", None, [0, 7, 28]),
+        ("age,age_end,deaths|0,1,50|1,3,20|3,12,31", "months", MONTHS),
+        ("Alter von;Alter bis;Gestorbene|0;0;50|1;2;20|3;11;31", "months", MONTHS),
     ],
 )
-def test_ages_in_two_columns_are_refused(read, text, options):
-    with pytest.raises(TableError, match="two columns.*labels such as"):
-        read(text, **options)
+def test_ages_in_two_columns(read, text, unit, starts):
+    table = read(text, age_unit=unit)
+    assert table["deaths"].tolist() == [50, 20, 31]
+    assert [*table["age"], table["width"].sum()] == pytest.approx([*starts, 365])
 
 
 def test_years_in_two_columns_are_not_ages(read):
@@ -393,8 +396,10 @@ def test_wonder_totals_by_group(read):
         "\tMale\tM\t0 - 27 days\t1\t30\t1000|\tMale\tM\t28 - 364 days\t2\t12\t1000",
         'Total\tMale\tM\t\t\t42\t1000|Total\t\t\t\t\t71\t1900|"---"|"Dataset: made up"',
     ]
-    with pytest.warns(UserWarning, match="other 9"):
+    with pytest.warns(UserWarning) as caught:
         table = read("|".join([header, *rows]))
+    assert "terms forbid publishing" in str(caught[0].message)
+    assert "other 9" in str(caught[1].message)
     assert table["deaths"].tolist() == [20, 9, 30, 12]
     assert list(table.attrs["populations"]) == [("Female",), ("Male",)]
 

@@ -7,7 +7,7 @@ import pytest
 import infantcore as ic
 from infantcore._files import Options
 from infantcore._files.open_file import open_file
-from infantcore._files.sources import children
+from infantcore._files.sources._child_columns import lists_children
 from infantcore.errors import TableError
 
 pytestmark = pytest.mark.filterwarnings("ignore:The survey samples clusters")
@@ -97,7 +97,7 @@ def test_a_start_is_an_entry(read):
 def test_counts_by_age_are_not_taken_for_children(tmp_path, header):
     rows = ["1,0,30", "2,1,12"] if header.startswith("id") else ["0,30", "1,12"]
     (tmp_path / "file.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
-    assert not children.recognises(open_file(tmp_path / "file.csv"), Options())
+    assert not lists_children(open_file(tmp_path / "file.csv"), Options())
 
 
 def test_deaths_of_unknown_age_stay_in_their_population(read):
@@ -204,18 +204,9 @@ def test_a_named_age_column_beside_counts_is_still_grouped(read):
     assert deaths(table) == {0: 30, 28: 10}
 
 
-@pytest.mark.parametrize("options", [{}, {"age_unit": "days"}])
-@pytest.mark.parametrize(
-    "text",
-    [
-        "id,birth_date,death_date\n1,2020-01-01,2020-01-03\n2,2020-02-01,\n",
-        "Our list\nDOB;DOD;event;sex\n01.01.2020;03.01.2020;1;f\n01.02.2020;;0;m\n",
-        "born,died,mother_age\n1/1/2020,1/3/2020,31\n2/1/2020,8/1/2020,25\n",
-    ],
-)
-def test_dates_of_birth_and_death_are_named_as_the_cause(read, text, options):
+def test_one_date_is_named_as_the_cause(read):
     with pytest.raises(TableError, match="gives dates, in .* but no ages"):
-        read(text, **options)
+        read("id,death_date\n1,2020-01-03\n2,2020-02-01\n")
 
 
 def test_dates_beside_ages_do_no_harm(read):

@@ -56,3 +56,10 @@ def unused_columns(grid: Grid, used: list[int]) -> list[str]:
     taken = set(used)
     names = [text for c, text in enumerate(grid.header) if text and c not in taken]
     return [f"These columns are not used: {listed(names, 5)}."] if names else []
+
+
+def wide_name(labels: list[str]) -> str:
+    kinds = {headings.canonical(label) for label in labels} - {"total"}
+    if kinds <= {"male", "female"}:
+        return "sex"
+    return "year" if all(map(headings.is_year, kinds)) else "population"

@@ -1,6 +1,10 @@
 """Ages down the rows, beside one column of deaths or several."""
 
-from infantcore._files import Label, Options, headings, listed, option
+import re
+
+import pandas as pd
+
+from infantcore._files import EACH_A_DEATH, Doubt, Label, Options, headings, listed, option
 from infantcore._files.ages import kind_of
 from infantcore._files.find_table import Grid, column_named
 from infantcore._files.layouts.cells import (
@@ -8,13 +12,14 @@ from infantcore._files.layouts.cells import (
     Cell,
     Cells,
     unused_columns,
+    wide_name,
     without_notes,
 )
 from infantcore._files.layouts.strata import labelled_rows, stratum_positions
 from infantcore._files.sheet import Rows
 from infantcore.errors import TableError
 
-_SCALED = "rates, shares, thousands or running totals"
+_SCALED = "rates, probabilities, shares, thousands or running totals"
 
 
 def cells_of(grid: Grid, age: int, options: Options) -> Cells:
@@ -27,6 +32,8 @@ def cells_of(grid: Grid, age: int, options: Options) -> Cells:
     }
     deaths = _asked(grid, options) or _deaths_columns(grid, rows, age, options)
     rows = without_notes(rows, deaths, age)
+    if options.deaths is None:
+        _refuse_radix(grid, rows)
     births = [c for c, role in enumerate(roles) if role == "births" and c not in (age, *deaths)]
     others = [
         c
@@ -57,7 +64,7 @@ def cells_of(grid: Grid, age: int, options: Options) -> Cells:
     how += unused_columns(grid, [age, *units, *columns, *keys])
     called_deaths = len(strata) < len(keys) or all(roles[column] == "deaths" for column in deaths)
     if len(deaths) > 1:
-        strata = [*strata, _wide_name([columns[column][0][0] for column in deaths])]
+        strata = [*strata, wide_name([columns[column][0][0] for column in deaths])]
     return Cells(strata, cells, called_deaths, header[age], how)
 
 
@@ -101,10 +108,26 @@ def _deaths_columns(grid: Grid, rows: Rows, age: int, options: Options) -> list[
             return found
     rates = [grid.header[column] for column, role in roles.items() if role == "rate"]
     cause = f"{rates[0]!r} holds {_SCALED}, not counts. " if rates else ""
-    raise TableError(
+    choices = {"a column counts deaths": {"deaths": "COLUMN"}, EACH_A_DEATH: {"rows": "children"}}
+    raise Doubt(
         f"No column of deaths was found. {cause}The file needs the number of deaths in each age "
-        f"group, under a heading; name it with {option('deaths')}."
+        f"group, under a heading; name it with {option('deaths')}.",
+        {} if rates else choices,
     )
+
+
+def _refuse_radix(grid: Grid, rows: Rows) -> None:
+    """A column that starts at 100,000 and falls by another column is a life table's survivors."""
+    firsts = list(rows.values())[:2]
+    digits = [[re.sub(r"[,' ]|\.(?=\d{3}$)", "", text) for text in row] for row in firsts]
+    values = [pd.to_numeric(pd.Series(row), errors="coerce") for row in digits]
+    for column, heading in enumerate(grid.header):
+        start, then = values[0][column], values[-1][column]
+        if start in (1e4, 1e5, 1e6) and then < start and (abs(start - then - values[0]) <= 1).any():
+            raise TableError(
+                f"{heading!r} starts at {start:,.0f}, so this is a life table whose deaths are per "
+                f"{start:,.0f} births, not counts. Give the counts behind it."
+            )
 
 
 def _label(row: list[str], age: int, units: list[int]) -> str:
@@ -148,10 +171,3 @@ def _population_columns(
         for column, name in names.items()
         if (key := headings.canonical(name)) in spelling
     }
-
-
-def _wide_name(labels: list[str]) -> str:
-    kinds = {headings.canonical(label) for label in labels} - {"total"}
-    if kinds <= {"male", "female"}:
-        return "sex"
-    return "year" if all(map(headings.is_year, kinds)) else "population"

@@ -7,6 +7,7 @@ from infantcore._files import Label, Options, headings
 from infantcore._files.ages import kind_of
 from infantcore._files.find_table import Grid
 from infantcore._files.sheet import Rows
+from infantcore.errors import TableError
 
 
 def stratum_positions(
@@ -35,7 +36,9 @@ def stratum_positions(
         heading = grid.header[column]
         if column in asked or not written:
             continue
-        if age is not None and _restates_age(heading, written, len(rows)):
+        if is_continuous(written) or (
+            age is not None and _restates_age(heading, rows, column, age)
+        ):
             continue
         is_code = all(map(headings.is_number, written)) and not headings.is_calendar(heading)
         if is_code and column > first_count and age is None:
@@ -55,13 +58,25 @@ def stratum_positions(
     return sorted(chosen)
 
 
-def _restates_age(heading: str, written: set[str], rows: int) -> bool:
+def is_continuous(texts: set[str]) -> bool:
+    """Whether a column holds measurements, which never name a population."""
+    numbers = [text for text in texts if headings.is_number(text)]
+    # Codes such as 1.2 and 1.10 are few, and have one or two decimals.
+    measured = sum(bool(re.search(r"[.,]\d*[1-9]|e-", text)) for text in numbers)
+    long = any(re.search(r"[.,]\d{4}|e-", text) for text in numbers)
+    return 2 * len(numbers) > len(texts) and (long or measured > 20)
+
+
+def _restates_age(heading: str, rows: Rows, column: int, age: int) -> bool:
     if headings.describes_parent(heading):
         return False
-    if headings.role(heading) == "age" or (len(written) == rows > 1):
+    written = {row[column] for row in rows.values()} - {""}
+    if headings.role(heading) == "age" or (len(written) == len(rows) > 1):
         return True
     kinds = {kind_of(text) for text in written}
-    return "range" in kinds and None not in kinds and "unitless" not in kinds
+    pairs = {(row[age], row[column]) for row in rows.values() if row[column]}
+    follows_age = len(pairs) == len(dict(pairs)) and len(written) > 1  # as area codes do not
+    return "range" in kinds and None not in kinds and "unitless" not in kinds and follows_age
 
 
 def labelled_rows(
@@ -74,6 +89,11 @@ def labelled_rows(
     columns = {key: _labels(rows, key, merged=key < first_count) for key in keys}
     measures: list[str | None] = [None] * len(rows)
     for key in keys:
+        if all(re.fullmatch(r"(?i)n?[qm]x|probabilit\w+", text) for text in columns[key]):
+            raise TableError(
+                f"The column {grid.header[key]!r} says {columns[key][0]!r}, so these are "
+                "probabilities or rates. Give counts of deaths."
+            )
         roles = {text: headings.role(text) for text in set(columns[key])}
         if {"deaths", "count"} & set(roles.values()) and all(
             role in ("rate", "other") or (role and not headings.without_measure(text))

@@ -4,8 +4,10 @@ import re
 
 import pandas as pd
 
-from infantcore._files import Options, headings, option
-from infantcore._files.sheet import Sheet
+from infantcore._files import EACH_A_DEATH, Doubt, Options, headings, option
+from infantcore._files.ages import kind_of
+from infantcore._files.dates import date_columns
+from infantcore._files.sheet import Sheet, by_distinct
 from infantcore._files.sources._columns import header_row
 from infantcore._inputs import refuse_rows
 from infantcore._inputs.column_names import ENTRY, START, UNIT, WEIGHT, plain
@@ -16,15 +18,18 @@ _AGES = (
     rf"(?:age ?(?:at )?)?exit(?: age)?{UNIT}",
     rf"(?:age ?(?:at |of )?death|death ?age){UNIT}|(?:hour|day|week|month)s (?:lived|survived)",
     rf"(?:age|time|duration|follow ?up){UNIT}|days",
+    r"(?:age|edad|idade|alter)"
+    r"(?! .*(?:moth|fath|[mp]atern|[mp]adre|m[aã]e|[mp][eè]re|gest))(?: \w+)*",
 )
 _ENTRY = rf"(?:{ENTRY}|{START}){UNIT}"
 _EVENT = r"event|died|dead|death|status|alive|survived|censored"
 _IDENTIFIER = r"(?:\w+ )?id|caseid|child|record|name"
 _CHILD = r"event|(?:child|infant|baby|case) ?id"
 _TRAIT = (
-    rf"{_IDENTIFIER}|{WEIGHT}|{_ENTRY}|sex|year|cohort|birth ?(?!s$)\w+|gest.*|mother.*"
+    rf"{_IDENTIFIER}|{WEIGHT}|{_ENTRY}|sex|year|cohort|birth ?(?!s$)\w+|gest(?!orb).*|mother.*"
     "|region|cause"
 )
+_FLAGS = {"0", "1", "0.0", "1.0"}
 _YES_NO = {"1": True, "yes": True, "y": True, "true": True}
 _YES_NO |= {"0": False, "no": False, "n": False, "false": False}
 _STATES = {"dead": True, "died": True, "death": True, "alive": False, "censored": False}
@@ -37,24 +42,82 @@ def find_header(sheet: Sheet, age: str | None) -> int | None:
 
 
 def lists_children(sheet: Sheet, options: Options) -> bool:
-    """Whether there are bare ages, and nothing beside them that could be a count of deaths."""
-    if options.deaths is not None or (top := find_header(sheet, options.age)) is None:
+    """Decide whether each row is a child. A table of counts is the default."""
+    if options.rows is not None or options.deaths is not None:
+        return options.rows == "children"
+    if dated(sheet, options):
+        return True
+    if (top := find_header(sheet, options.age)) is None:
         return False
     names = [plain(name) for name in sheet.head[top]]
     given = {plain(options.age)} & set(names) if options.age else set()
-    if any(map(_names_a_count, set(names) - given)):
+    if any(headings.is_count_heading(name) or name == "exposure" for name in set(names) - given):
         return False
     values = _first_values(sheet, top)
     numeric = {name for name, cells in values.items() if _mostly_numbers(cells)}
-    ages = given | set(_matching(names, *_AGES))
-    if not numeric & ages:
-        return not ages and any(re.fullmatch(_EVENT, name) for name in names) and len(numeric) > 1
-    if _matching(names, _AGES[0], _CHILD):
-        return True
-    for name in _matching(names, _EVENT):
-        if name not in numeric or set(values[name]) <= {"0", "1", "0.0", "1.0"}:
+    ages = sorted(given) or _matching(names, *_AGES)
+    counts = set(filter(_names_a_count, set(names) - given))
+    if not ages:
+        return bool(not counts and _matching(names, _EVENT) and len(numeric) > 1)
+    if ages[0] in numeric:
+        flags = (
+            name
+            for name in _matching(names, _EVENT)
+            if name not in numeric or set(values[name]) <= _FLAGS
+        )
+        if _matching(names, _AGES[0], _CHILD) or (not counts and any(flags)):
             return True
-    return all(re.fullmatch(_TRAIT, name) for name in numeric - ages)
+        if not counts and all(re.fullmatch(_TRAIT, name) for name in numeric - set(ages)):
+            return True
+    others = [name for name in numeric - set(ages) if name and not re.fullmatch(_TRAIT, name)]
+    return _ages_repeat(sheet, top, ages[0], others)
+
+
+def _ages_repeat(sheet: Sheet, top: int, age: str, others: list[str]) -> bool:
+    """Deaths crowd at the youngest ages, where a table has a row for each age and population."""
+    names = [plain(name) for name in sheet.head[top]]
+    ages = sheet.cells([names.index(age)], top + 1).iloc[:, 0]
+    often = ages[ages != ""].value_counts()
+    often = often[[kind_of(label) in ("range", "older", "unitless") for label in often.index]]
+    if often.empty or often.iloc[0] < max(5, 3 * often.median() if others else 0):
+        return False
+    for name in sorted(others):
+        cells = [(row[names.index(age)], row[names.index(name)]) for row in sheet.head[top + 1 :]]
+        if len({label for label, _ in cells}) < 3:  # The file is sorted by age.
+            cells = list(
+                zip(ages, sheet.cells([names.index(name)], top + 1).iloc[:, 0], strict=True)
+            )
+        rows = pd.DataFrame(cells, columns=["age", "value"])
+        values, commonest = (
+            pd.to_numeric(rows["value"], errors="coerce"),
+            rows["age"] == often.index[0],
+        )
+        is_whole = values.min() >= 1 and not (values % 1).any()
+        if is_whole and headings.role(name) == "deaths":
+            return False
+        if is_whole and values[commonest].mean() > 1.5 * values[~commonest].mean():
+            written = sheet.head[top][names.index(name)]
+            raise Doubt(
+                f"The ages repeat as those of single deaths do, but {written!r} could be a count. "
+                f"Say which with {option('deaths')} or {option('rows')}.",
+                {
+                    f"{written!r} counts deaths": {"deaths": written},
+                    EACH_A_DEATH: {"rows": "children"},
+                },
+            )
+    return True
+
+
+def dated(sheet: Sheet, options: Options) -> tuple[int, str, str] | None:
+    """Return the columns of dates, unless another is plainly the age at death."""
+    found = None if options.age else date_columns(sheet.head)
+    names = [] if found is None else [plain(name) for name in sheet.head[found[0]]]
+    with_unit = [name for name in _matching(names, *_AGES[:3]) if headings.unit_in(name)]
+    return (
+        None
+        if _matching(names, _AGES[0]) or set(map(headings.unit_in, with_unit)) - {"years"}
+        else found
+    )
 
 
 def find_roles(sheet: Sheet, top: int, options: Options) -> dict[str, str]:
@@ -72,21 +135,30 @@ def find_roles(sheet: Sheet, top: int, options: Options) -> dict[str, str]:
         "entry": _matching(names, _ENTRY),
         "weight": _matching(names, WEIGHT),
     }
-    if not found["exit"]:
-        raise TableError(f"No column is headed as the age at death. Name it with {option('age')}.")
+    if dates := dated(sheet, options):
+        found |= {"exit": [], "entry": [], "born": [dates[1]], "died": [dates[2]]}
+        found["event"] = [name for name in found["event"] if name != dates[2]]
+        found["weight"] = found["weight"] or list(filter(headings.is_count_heading, names))
+    elif not found["exit"]:
+        raise Doubt(
+            f"No column is headed as the age at death. Name it with {option('age')}.",
+            {"a column holds the ages": {"age": "COLUMN"}},
+        )
     for role, candidates in found.items():
         if len(candidates) > 1:
+            choices = {
+                f"{name!r} is the age": {"age": name} for name in candidates * (role == "exit")
+            }
             fix = f"Name one with {option('age')}" if role == "exit" else "Rename one"
-            raise TableError(
-                f"Both {candidates[0]!r} and {candidates[1]!r} could be the {role}. {fix}."
-            )
+            both = f"Both {candidates[0]!r} and {candidates[1]!r}"
+            raise Doubt(f"{both} could be the {role}. {fix}.", choices)
     return {role: candidates[0] for role, candidates in found.items() if candidates}
 
 
 def who_died(text: pd.Series) -> pd.Series:
     living = text.name in ("alive", "survived", "censored")
     meanings = {word: yes != living for word, yes in _YES_NO.items()} | _STATES
-    died = text.str.casefold().str.replace(r"[.,]0+$", "", regex=True).map(meanings)
+    died = by_distinct(text, lambda word: meanings.get(re.sub(r"[.,]0+$", "", word.casefold())))
     refuse_rows(
         text.to_frame(),
         died.isna().to_numpy(),

@@ -95,4 +95,5 @@ def _among(column: pd.Series, texts: Collection[str]) -> np.ndarray:
 
 def _is_note(row: list[str]) -> bool:
     numbered = len(row) > 1 and re.fullmatch(r"[-+]?[\d.,]+", row[1])
-    return bool(re.match(r"[^\W\d].*[ :]", row[0])) and not numbered and not any(row[2:])
+    dated = re.match(r"\w+\.? \d\d?,? \d{4}\b", row[0])
+    return bool(re.match(r"[^\W\d].*[ :]", row[0])) and not (numbered or dated or any(row[2:]))

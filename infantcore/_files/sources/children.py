@@ -3,17 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from infantcore._files import Options, headings, listed, option, result
+from infantcore._files import Options, bare_ages, headings, listed, option, result
 from infantcore._files.age_words import DAYS_IN, HOUR
-from infantcore._files.sheet import Sheet
-from infantcore._files.sources import _records
+from infantcore._files.ages import kind_of
+from infantcore._files.dates import days_between
+from infantcore._files.sheet import Sheet, by_distinct
+from infantcore._files.sources import _labelled, _records
 from infantcore._files.sources._child_columns import (
+    dated,
     find_header,
     find_roles,
-    lists_children,
     who_died,
 )
-from infantcore._files.sources._columns import Columns, as_numbers
+from infantcore._files.sources._columns import MISSING, Columns, as_numbers
 from infantcore._inputs import YEAR, refuse_rows, stratum_codes
 from infantcore._inputs.arguments import warn
 from infantcore._inputs.column_names import like_entry, plain
@@ -28,20 +30,39 @@ from infantcore._inputs.weights import (
 from infantcore.errors import TableError
 
 
-def recognises(sheet: Sheet, options: Options) -> bool:
-    return lists_children(sheet, options)
-
-
 def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     options.refuse("a file of one row a child", "pool_heaping")
-    columns = Columns(sheet, find_header(sheet, options.age) or 0)
+    dates = dated(sheet, options)
+    columns = Columns(sheet, dates[0] if dates else find_header(sheet, options.age) or 0)
     roles, by = find_roles(sheet, columns.top, options), list(options.by or ())
     cells = columns.text([*roles.values(), *by])
     strata = _records.strata_of(cells, by)
-    unit = _unit(roles["exit"], options.age_unit)
     how, warnings = list(sheet.how), list[str]()
-    how.append(f"Read {len(cells):,} rows, one a child, with ages in {unit} in {roles['exit']!r}.")
-    records = _as_written(cells, roles, sheet.decimal(options.decimal), how)
+    decimal = sheet.decimal(options.decimal)
+    if dates:
+        options.refuse("a file of dates", "age_unit")
+        unit, age = "days", _from_dates(cells, roles, options.date_order, how)
+    elif _has_labels(cells[roles["exit"]]) and "entry" not in roles:
+        how.append(f"Read {len(cells):,} rows, one a death, with ages in {roles['exit']!r}.")
+        if "event" in roles and not who_died(cells[roles["event"]]).all():
+            raise TableError("Where some children lived, give every age as a number of days.")
+        weights = (
+            as_numbers(cells[roles["weight"]], decimal, True)
+            if options.weights and "weight" in roles
+            else None
+        )
+        return _labelled.tabulate(cells[roles["exit"]], weights, strata, options, how)
+    else:
+        options.refuse("a file without dates", "date_order")
+        age = as_numbers(cells[roles["exit"]], decimal)
+        subject = f"The ages in {roles['exit']!r}"
+        unit = _unit(roles["exit"], options.age_unit) or bare_ages.unit_of(
+            set(cells[roles["exit"]].unique()) - {""}, age.max(), subject
+        )
+        how.append(
+            f"Read {len(cells):,} rows, one a child, with ages in {unit} in {roles['exit']!r}."
+        )
+    records = _as_written(age, cells, roles, decimal, how)
     if unused := [name for name in columns.names if name and name not in map(plain, cells)]:
         how.append(f"These columns are not used: {listed(unused, 5)}.")
     if "entry" not in roles and (like := list(filter(like_entry, unused))):
@@ -66,7 +87,7 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     if completed and unit == "years":
         raise TableError("Whole years say nothing of ages within infancy. Give days or months.")
     how.append(f"Ages are taken as {f'completed {unit}' if completed else 'exact'}.")
-    records = _in_days(records, unit, _unit(roles.get("entry", ""), None, unit), completed)
+    records = _in_days(records, unit, _unit(roles.get("entry", ""), None) or unit, completed)
     cohort = not records["event"].all() or bool(np.any(records.get("entry", 0)))
     if kind != "frequency":
         records = _on_sample_scale(records, options.weights, kind, cohort, how)
@@ -80,16 +101,32 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     return result(table, how, warnings, populations)
 
 
+def _from_dates(
+    cells: pd.DataFrame, roles: dict[str, str], order: str | None, how: list[str]
+) -> pd.Series:
+    """Return the ages at death. If most rows have no date of death, those children lived."""
+    born, died = cells[roles["born"]], cells[roles["died"]]
+    how.append(f"Read {len(cells):,} rows, with the days from {born.name!r} to {died.name!r}.")
+    is_dated = by_distinct(died, lambda text: text.casefold() not in MISSING)
+    if "event" not in roles and is_dated.mean() < 0.5:
+        cells[roles.setdefault("event", "has a date of death")] = np.where(is_dated, "1", "0")
+    return days_between(born, died, order)
+
+
+def _has_labels(ages: pd.Series) -> bool:
+    kinds = [kind_of(text) for text in ages.iloc[:2000].unique()]
+    return kinds.count("range") + kinds.count("older") > kinds.count("unitless")
+
+
 def _as_written(
-    cells: pd.DataFrame, roles: dict[str, str], decimal: str | None, how: list[str]
+    age: pd.Series, cells: pd.DataFrame, roles: dict[str, str], decimal: str | None, how: list[str]
 ) -> pd.DataFrame:
     """One record a row, with ages still in the file's units."""
-    age = as_numbers(cells[roles["exit"]], decimal)
     records = pd.DataFrame({"exit": age, "event": True, "weight": 1.0})
     if "event" in roles:
         records["event"] = died = who_died(cells[roles["event"]])
         how.append(f"By {roles['event']!r}, {died.sum():,} of them died.")
-        if set(age[~died]) == {0}:
+        if not died.all() and (age[~died] == 0).all():
             raise TableError(
                 "Every living child has the age 0. Give their ages when last seen, or leave the "
                 "cells empty if all reached one year."
@@ -127,17 +164,11 @@ def _breaks(unit: str, completed: bool) -> np.ndarray:
     return np.insert(breaks, 1, HOUR) if unit == "hours" else breaks
 
 
-def _unit(name: str, given: str | None, default: str | None = None) -> str:
-    named = headings.unit_in(name) or next((unit for unit in DAYS_IN if unit[:-1] in name), default)
-    unit = given or named
-    if unit is None:
-        raise TableError(
-            f"The ages in {name!r} could be days, weeks or months. Say which with "
-            f"{option('age_unit')}."
-        )
-    if named not in (None, unit):
-        raise TableError(f"{name!r} says {named}, but {option('age_unit')} says {unit}. Drop one.")
-    return unit
+def _unit(name: str, given: str | None) -> str | None:
+    named = headings.unit_in(name) or next((unit for unit in DAYS_IN if unit[:-1] in name), None)
+    if given and named not in (None, given):
+        raise TableError(f"{name!r} says {named}, but {option('age_unit')} says {given}. Drop one.")
+    return given or named
 
 
 def _weights_kind(

@@ -20,6 +20,7 @@ from infantcore._files import (
 from infantcore._files.age_words import DAYS_IN
 from infantcore._files.assembly import kept_columns, typed_labels
 from infantcore._files.births import given_births
+from infantcore._files.layouts.strata import is_continuous
 from infantcore._files.numbers import is_count, only_reading
 from infantcore._files.sheet import Sheet
 from infantcore._inputs import WEEKS_SINCE_24, YEAR, after_gap, overlapping
@@ -68,7 +69,7 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
             "with life_table(table, by=...)."
         )
     table = pd.concat([text[strata], table], axis="columns")[~older]
-    return _by_population(table, strata, options, how)
+    return by_population(table, strata, options, how)
 
 
 def _column_name(heading: str) -> str:
@@ -81,7 +82,7 @@ def _names_populations(labels: pd.Series, ages: pd.Series) -> bool:
     """Notes, rates and other values that change with each age do not."""
     if headings.role(str(labels.name)) in ("rate", "note"):
         return False
-    return not (labels.is_unique and ages.nunique() > 1)
+    return not (labels.is_unique and ages.nunique() > 1) and not is_continuous(set(labels))
 
 
 def _numbers(text: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
@@ -133,7 +134,7 @@ def _in_days(
     return table.assign(width=table["width"].mask(is_open, YEAR - table["age"]))
 
 
-def _by_population(
+def by_population(
     table: pd.DataFrame, strata: list[str], options: Options, how: list[str]
 ) -> pd.DataFrame:
     texts = [tuple(row) for row in table[strata].to_numpy().tolist()]

@@ -1,18 +1,22 @@
-"""Birth histories from the Demographic and Health Surveys (the births recode)."""
+"""A survey's birth history, with one row a birth, as its publisher's profile describes it."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from infantcore._files import Options, option, result
+from infantcore._files import Options, listed, option, result
 from infantcore._files.age_words import MONTH
-from infantcore._files.sheet import Sheet
+from infantcore._files.ages import age_of
+from infantcore._files.profile import Profile, translated
+from infantcore._files.sheet import Sheet, by_distinct
 from infantcore._files.sources import _records
-from infantcore._files.sources._columns import Columns, as_numbers, header_row
+from infantcore._files.sources._columns import MISSING, as_numbers
+from infantcore._files.sources._described import Described, described
 from infantcore._inputs import YEAR, refuse_rows
+from infantcore.errors import TableError
 
 _POOLED = np.arange(6, 19)
-# b6 is a unit (1 days, 2 months, 3 years) and two digits. These days have a label instead.
-_DAY_LABELS = {"died on day of birth": "100", "days: 1": "101", "1 day": "101"}
 _ALIVE = {"yes": True, "1": True, "1.0": True, "no": False, "0": False, "0.0": False}
 _DESIGN = (
     "The survey samples clusters within strata. Intervals here use the unweighted number of deaths "
@@ -20,49 +24,40 @@ _DESIGN = (
 )
 
 
-def _header_row(sheet: Sheet) -> int | None:
-    return header_row(
-        sheet, lambda names: {"b3", "b5"} <= names and bool({"b6", "b7", "v008"} & names)
-    )
-
-
-def recognises(sheet: Sheet, options: Options) -> bool:
-    return _header_row(sheet) is not None
-
-
-def read(sheet: Sheet, options: Options) -> pd.DataFrame:
-    options.refuse("a DHS birth history", "births", "age", "deaths", "age_unit")
-    columns = Columns(sheet, _header_row(sheet) or 0)
-    by = list(options.by or ())
-    optional = [name for name in ("b6", "b19", "v005") if name in columns.names]
-    cells = columns.text(["b3", "b5", "b7", "v008", *optional, *by])
-    strata = _records.strata_of(cells, by)
-    records = _children(cells, sheet.decimal(options.decimal))
+def read(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
+    options.refuse(profile.title, "births", "age", "deaths", "age_unit", "weights", "ages")
+    table = described(profile, sheet, options, [])
+    records, warnings = children(table, sheet.decimal(options.decimal))
+    cells = table.cells.loc[records.index]
+    surveys = [name for name in table.headings("populations") if cells[name].nunique() > 1]
+    by = table.by if options.by is not None else surveys
+    strata = _records.strata_of(cells, by).set_axis(list(options.by or by), axis=1)
     month, died = records["month"], records["event"]
     how = [
-        *sheet.how,
-        f"Read as a DHS birth history of {len(cells):,} births, with {(month < 12).sum():,} deaths "
+        *table.how,
+        f"It has {len(cells):,} births, with {(month < 12).sum():,} deaths "
         "under 12 months before weighting. Births of all years are taken together, so the result "
         "is not the survey report's rate for the last five years.",
         f"{(~died & (records['exit'] < YEAR)).sum():,} living children under one are "
         "censored at their age at the interview.",
     ]
-    warnings = [_DESIGN]
-    if "v005" in cells:
-        how.append("Weighted by 'v005', scaled so that the weights add up to the births.")
+    warnings = [_DESIGN, *warnings]
+    if weight := table.heading("weight"):
+        how.append(f"Weighted by {weight!r}, scaled so that the weights add up to the births.")
     else:
-        warnings.append("There is no weight 'v005', so the result describes the sample only.")
+        wanted = listed(profile.patterns("weight"), 1)
+        warnings.append(f"There is no weight {wanted}, so the result describes the sample only.")
 
     breaks = np.arange(13) * MONTH
-    if "b6" in cells:
-        day = _days(cells["b6"])
+    if len(table.headings("age")) >= max(len(profile.patterns("age")), 1):
+        day = by_distinct(table.age_codes(), partial(_day, profile)).loc[records.index]
         first_month = month == 0
         # The survey's first month is days 0 to 29.
         records["exit"] = records["exit"].mask(first_month, day.clip(upper=29) + 0.5)
         unplaced = first_month & day.isna()
         records = _records.shared_out(records, strata, unplaced, first_month & ~unplaced)
         breaks = np.concatenate([np.arange(31.0), breaks[2:]])
-        how.append("Ages are days ('b6') in the first month, and then months ('b7').")
+        how.append("Ages are days in the first month, and then months.")
         if unplaced.any():
             how.append(
                 f"{unplaced.sum():,} deaths in the first month have no day, and are shared among "
@@ -81,29 +76,40 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     return result(table, how, warnings, populations)
 
 
-def _children(cells: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
-    """One record a birth, with each death in the middle of its month."""
-    alive = cells["b5"].str.casefold().map(_ALIVE)
-    refuse_rows(cells, alive.isna().to_numpy(), "'b5' is not yes (1) or no (0)", "Correct it.")
+def children(table: Described, decimal: str | None) -> tuple[pd.DataFrame, list[str]]:
+    """Return one record a birth, with each death in the middle of its month, and any warnings."""
+    names = {role: table.required(role) for role in ("birth", "interview", "death_age")}
+    birth, death_age, cells, warnings = names["birth"], names["death_age"], table.cells, []
+    died = by_distinct(cells[death_age], lambda text: text.casefold() not in MISSING)
+    alive = (
+        by_distinct(cells[flag].str.casefold(), _ALIVE.get)
+        if (flag := table.heading("alive"))
+        else ~died
+    )
+    undated = as_numbers(cells[birth], decimal).isna() & ~died & (alive.isna() if flag else True)
+    if undated.all():
+        raise TableError(f"No row has a date of birth in {birth!r}. Check the export.")
+    if undated.any():
+        warnings.append(f"{undated.sum():,} rows have no date of birth, and are left out.")
+        cells, alive = cells[~undated], alive[~undated]
+    refuse_rows(cells, alive.isna().to_numpy(), f"{flag!r} is not yes (1) or no (0)", "Correct it.")
     died = ~alive.astype(bool)
-    born, asked = (as_numbers(cells[name], decimal, required=True) for name in ("b3", "v008"))
+    born, asked = (
+        as_numbers(cells[n], decimal, required=True) for n in (birth, names["interview"])
+    )
     elapsed = asked - born
-    refuse_rows(
-        cells, (elapsed < 0).to_numpy(), "the birth 'b3' is after the interview", "Correct it."
-    )
-    month = as_numbers(cells.loc[died, "b7"], decimal, required=True).reindex(cells.index)
-    refuse_rows(
-        cells, (month > elapsed).to_numpy(), "the death 'b7' is after the interview", "Correct it."
-    )
+    month = as_numbers(cells.loc[died, death_age], decimal, required=True).reindex(cells.index)
+    for late, event in (elapsed < 0, f"birth {birth!r}"), (month > elapsed, f"death {death_age!r}"):
+        refuse_rows(cells, late.to_numpy(), f"the {event} is after the interview", "Correct it.")
     # Calendar months k apart are k months apart on average, but a third of one if k is 0.
     followed = elapsed.clip(lower=1 / 3)
-    if "b19" in cells:
-        followed = (as_numbers(cells["b19"], decimal) + 0.5).fillna(followed)
+    if name := table.heading("months_old"):
+        followed = (as_numbers(cells[name], decimal) + 0.5).fillna(followed)
     weight = pd.Series(1.0, index=cells.index)
-    if "v005" in cells:
-        weight = as_numbers(cells["v005"], decimal, required=True)
-        refuse_rows(cells, np.full(len(cells), weight.sum() == 0), "'v005' is 0", "Drop 'v005'.")
-    return pd.DataFrame(
+    if name := table.heading("weight"):
+        weight = as_numbers(cells[name], decimal, required=True)
+        refuse_rows(cells, np.full(len(cells), weight.sum() == 0), f"{name!r} is 0", "Drop it.")
+    records = pd.DataFrame(
         {
             "exit": (month + 0.5).where(died, followed) * MONTH,
             "event": died,
@@ -113,12 +119,13 @@ def _children(cells: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
             "elapsed": elapsed,
         }
     )
+    return records, warnings
 
 
-def _days(b6: pd.Series) -> pd.Series:
+def _day(profile: Profile, code: str) -> float:
     """The completed days at death, NaN unless they were given in days."""
-    code = pd.to_numeric(b6.str.casefold().replace(_DAY_LABELS), errors="coerce")
-    return (code - 100).where(code.between(100, 190))
+    age = age_of(translated(profile.ages, code))
+    return age.start if age and age.kind == "range" and age.end - age.start == 1 else np.nan
 
 
 def _heaping(month: pd.Series) -> list[str]:
