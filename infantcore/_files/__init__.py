@@ -65,6 +65,7 @@ class Population:
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     sample_deaths: float | None = None
+    deaths_1_to_4: float | None = None
 
 
 class _Shared(dict[tuple[Any, ...], dict[str, Any]]):

@@ -135,7 +135,7 @@ def _table(
         if isinstance(cohort, str):
             populations[label] = Population(error=cohort[0].upper() + cohort[1:])
             continue
-        populations[label] = Population(cohort.warnings)
+        populations[label] = Population(cohort.warnings, deaths_1_to_4=cohort.deaths_1_to_4)
         alive = cohort.births or 0.0
         for start, end, deaths in zip(cohort.edges, cohort.edges[1:], cohort.deaths, strict=False):
             rows.append((*label, start, end - start, deaths, alive))

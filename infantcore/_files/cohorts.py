@@ -19,6 +19,7 @@ class Cohort:
     disagreed: int = 0
     #: The counts that the file does not give, but its totals do.
     recovered: list[float] = field(default_factory=list)
+    deaths_1_to_4: float | None = None
 
 
 # A string in place of a cohort says why the population could not be read.
@@ -48,7 +49,9 @@ def pooled(parts: list[Cohort | str], same_births: bool = False) -> Cohort | str
     births = [cohort.births for cohort in cohorts if cohort.births is not None]
     born = (max if same_births else sum)(births) if len(births) == len(cohorts) else None
     warnings = list(dict.fromkeys(text for cohort in cohorts for text in cohort.warnings))
-    return Cohort(edges, deaths, born, warnings)
+    later = [cohort.deaths_1_to_4 for cohort in cohorts if cohort.deaths_1_to_4 is not None]
+    total = sum(later) if len(later) == len(cohorts) else None
+    return Cohort(edges, deaths, born, warnings, deaths_1_to_4=total)
 
 
 def _regrouped(cohort: Cohort, edges: list[float]) -> list[float]:

@@ -61,11 +61,24 @@ def reconcile(groups: list[Group], last_age: float) -> Cohort:
         _place_totals(cohort, totals, unknown, older)
     _refuse_holes(cohort, groups)
     _share_unknown(cohort, groups, unknown, older)
+    cohort.deaths_1_to_4 = _one_to_four(known, sum(cohort.deaths))
     if cohort.edges[-1] < YEAR:
         cohort.warnings.append(
             f"The ages end at day {cohort.edges[-1]:g}, so these are not all the infant deaths."
         )
     return cohort
+
+
+def _one_to_four(groups: list[Group], infants: float) -> float | None:
+    """Return the deaths at those ages, if some run of groups, or those under five, give them."""
+    reached = {1.0: 0.0}
+    for group in sorted((g for g in groups if g.kind == "older"), key=lambda g: g.start):
+        if (start := round(group.start / YEAR, 2)) in reached and group.end < 6 * YEAR:
+            reached.setdefault(round(group.end / YEAR, 2), reached[start] + group.deaths)
+    for group in groups:
+        if (group.kind, group.start, group.end) == ("mixed", 0, 5 * YEAR):
+            reached.setdefault(5, group.deaths - infants)
+    return reached[5] if reached.get(5, -1) >= 0 else None
 
 
 def _is_rest(cohort: Cohort, first: int, last: int, groups: list[Group]) -> bool:

@@ -64,9 +64,20 @@ def tabulate(
     first = np.unique(groups, return_index=True)[1].repeat(len(edges) - 1)
     strata = strata.iloc[first].reset_index(drop=True)
     table, populations = _records.tabulated(records, strata, edges, cohort=False)
+    if any(age.kind == "older" and age.end >= 5 * YEAR for age in ages):
+        later = _one_to_four([age for age in ages if age.kind == "older"], totals["older"])
+        for population, count in zip(populations.values(), later, strict=False):
+            population.deaths_1_to_4 = count
     return result(
         _records.with_births(table, populations, options, how), how, warnings, populations
     )
+
+
+def _one_to_four(ages: list[AgeLabel], counts: np.ndarray) -> list[float]:
+    """Return each population's deaths at those ages, unless a group reaches across age five."""
+    if any(age.start < 5 * YEAR < age.end for age in ages):
+        return []
+    return counts[:, [age.start < 5 * YEAR for age in ages]].sum(axis=1).tolist()
 
 
 def _age(label: str, unit: str | None) -> AgeLabel:

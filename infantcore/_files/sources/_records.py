@@ -12,7 +12,7 @@ from infantcore._core.life_tables.risk_sets import with_risk_sets
 from infantcore._files import Options, Population, headings, limits, option
 from infantcore._files.births import given_births
 from infantcore._files.sheet import by_distinct
-from infantcore._inputs import refuse_rows, stratum_codes
+from infantcore._inputs import YEAR, refuse_rows, stratum_codes
 from infantcore.errors import TableError
 
 
@@ -57,6 +57,11 @@ def tabulated(
     table = labels.iloc[table["stratum"]].reset_index(drop=True).join(table[kept])
 
     populations = {tuple(label): Population() for label in labels.to_numpy()}
+    # Only a file that reaches the fifth year shows that it has all deaths up to five.
+    if not cohort and records["exit"].max() >= 4 * YEAR:
+        later = records["weight"] * records["exit"].between(YEAR, 5 * YEAR, inclusive="left")
+        for population, deaths in zip(populations.values(), np.bincount(codes, later), strict=True):
+            population.deaths_1_to_4 = float(deaths)
     if "sample" in records:
         infant = (records["event"] == 1) & (records["exit"] < breaks[-1])
         sampled = np.bincount(codes, records["sample"] * infant)

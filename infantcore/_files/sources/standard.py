@@ -68,8 +68,25 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
             f"A standard table keeps all its populations. Leave out {option('by')}, and pool them "
             "with life_table(table, by=...)."
         )
-    table = pd.concat([text[strata], table], axis="columns")[~older]
-    return by_population(table, strata, options, how)
+    table = pd.concat([text[strata], table], axis="columns")
+    found = by_population(table[~older], strata, options, how)
+    if older.any():
+        _add_one_to_four(table, strata, found.attrs["populations"])
+    return found
+
+
+def _add_one_to_four(table: pd.DataFrame, strata: list[str], populations: dict) -> None:
+    """Note the deaths at those ages, where all of them are there and nobody is lost before five."""
+    years = (table["age"] + table["width"]) / YEAR
+    child = (table["age"] >= YEAR) & (years < 5.01)
+    lost = table.reindex(columns=["censored", "entries"]).sum(axis=1) * (years < 4.99)
+    parts = pd.DataFrame({"deaths": table["deaths"] * child, "days": table["width"] * child})
+    parts = parts.fillna(0).assign(lost=lost + (child & table["deaths"].isna()))
+    labels = typed_labels([tuple(row) for row in table[strata].to_numpy().tolist()])
+    codes, distinct = pd.factorize(pd.Series(labels))
+    for label, sums in zip(distinct, parts.groupby(codes).sum().itertuples(), strict=True):
+        if label in populations and abs(sums.days - 4 * YEAR) <= 2 and not sums.lost:
+            populations[label]["deaths_1_to_4"] = sums.deaths
 
 
 def _column_name(heading: str) -> str:
