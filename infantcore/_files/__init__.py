@@ -2,6 +2,7 @@
 
 import os
 import warnings as python_warnings
+from collections import UserDict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -68,8 +69,22 @@ class Population:
     deaths_1_to_4: float | None = None
 
 
-class _Shared(dict[tuple[Any, ...], dict[str, Any]]):
-    """pandas copies ``attrs`` at every step, which would make a loop over populations quadratic."""
+class _Shared(UserDict[tuple[Any, ...], dict[str, Any]], dict):  # type: ignore[misc]
+    """The populations' records, in a form that pandas can carry in ``attrs``.
+
+    pandas copies ``attrs`` at every step, which would make a loop over populations quadratic. For
+    Parquet it writes them as JSON, which has no tuple keys, and sees only the empty base ``dict``.
+    """
+
+    def __new__(cls, *args: Any) -> "_Shared":
+        shared = super().__new__(cls)
+        shared.data = {}  # pickle sets the items without calling __init__
+        return shared
+
+    __ne__ = object.__ne__  # that of dict would compare the empty base
+
+    def __reversed__(self) -> Iterator[tuple[Any, ...]]:
+        return reversed(self.data)
 
     def __deepcopy__(self, memo: object) -> "_Shared":
         return self
