@@ -97,9 +97,19 @@ def _starts_only(axis: Axis, bare: list[str]) -> None:
     """The ages 0, 1, 7, 28 are where groups start, not four single days."""
     ranges = axis.ranges()
     starts = [age.start for age in ranges.values()]
-    if not all(label in bare and label.isdigit() for label in ranges) or len(starts) > 24:
+    if not all(label in bare and re.fullmatch(r"[\d.,]+", label) for label in ranges):
         return
-    if {0, 7} <= set(starts) and {28, 30} & set(starts) and 8 not in starts:
+    gaps = {0, 7} <= set(starts) and {28, 30} & set(starts) and 8 not in starts
+    if any(re.search(r"[.,]0*[1-9]", label) for label in ranges):
+        # A fraction is no completed unit.
+        last = min(axis.last_age(), YEAR)
+        for (label, age), end in zip(ranges.items(), [*starts[1:], last], strict=True):
+            axis.ages[label] = age._replace(end=end)
+        axis.warnings.append(
+            "Some ages have decimals. Each age is read as the start of a group that ends where "
+            f"the next begins, and the last at day {last:.4g}."
+        )
+    elif gaps and len(starts) <= 24 and all(map(str.isdigit, ranges)):
         for (label, age), end in zip(ranges.items(), [*starts[1:], YEAR], strict=True):
             axis.ages[label] = age._replace(end=end)
         axis.warnings.append(

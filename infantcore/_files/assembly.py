@@ -18,9 +18,7 @@ from infantcore._files import (
 )
 from infantcore._files.births import given_births, other_labels
 from infantcore._files.cohorts import Cohort, Cohorts, shown
-from infantcore._files.populations import (
-    without_totals,
-)
+from infantcore._files.populations import parts_of_totals, without_totals
 from infantcore._files.profile import Profile
 from infantcore.errors import TableError
 
@@ -36,15 +34,22 @@ def assemble(
     how: list[str],
     warnings: list[str],
 ) -> pd.DataFrame:
-    parts = without_totals(cohorts)
+    parts, totals = without_totals(cohorts), parts_of_totals(list(cohorts))
+    read = {label for label, cohort in cohorts.items() if isinstance(cohort, Cohort)}
+    if both := [name_of(x) for x in totals if x in parts and x in read and read & {*totals[x]}]:
+        warnings = [
+            *warnings,
+            "Totals that hold ages or deaths which their parts lack are kept beside those parts: "
+            f"{listed(both, 1)}. Do not add the populations up; pool them with {option('by')}.",
+        ]
     if profile.keep_cause_totals:
         parts |= _all_causes(cohorts, strata, parts)
     if profile.absent_is_zero and isinstance(options.births, str | os.PathLike) and strata:
         parts |= _without_deaths(parts, strata, options, how)
-    if totals := [name_of(label) for label in cohorts if label not in parts][
-        : len(cohorts) - len(parts)
-    ]:
-        how = [*how, f"Totals of other populations are checked and left out: {listed(totals, 1)}."]
+    left_out = [label for label in totals if label not in parts][: len(cohorts) - len(parts)]
+    for checked, verb in (True, "are checked and"), (False, "cannot be checked, and are"):
+        if names := [name_of(x) for x in left_out if (read >= {x, *totals[x]}) == checked]:
+            how = [*how, f"Totals of other populations {verb} left out: {listed(names, 1)}."]
     if options.births is not None:
         births, source = given_births(options, strata, list(parts))
         how = [*(text for text in how if not text.startswith("Births are in")), *source]
@@ -59,7 +64,8 @@ def assemble(
     else:
         how = [*how, f"The file gives no births; add them with {option('births')}."]
     if strata:
-        how = [*how, f"There are {len(parts):,} population(s), by {listed(strata, 10)}."]
+        many = "is 1 population" if len(parts) == 1 else f"are {len(parts):,} populations"
+        how = [*how, f"There {many}, by {listed(strata, 10)}."]
     return _table(parts, headings.column_names(strata), with_births, how, warnings)
 
 
@@ -146,10 +152,10 @@ def _table(
         table = table.assign(exposure=lived, censored=0.0)
     else:
         table = table.drop(columns="at_risk")
-    return result(table, how, warnings + _own_warnings(populations), populations)
+    return result(table, how, warnings + own_warnings(populations), populations)
 
 
-def _own_warnings(populations: dict[tuple[Any, ...], Population]) -> list[str]:
+def own_warnings(populations: dict[tuple[Any, ...], Population]) -> list[str]:
     """A lone population's warnings in full, or one sentence for those of several."""
     doubtful = [(label, found.warnings) for label, found in populations.items() if found.warnings]
     if not doubtful:

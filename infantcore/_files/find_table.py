@@ -7,7 +7,7 @@ from typing import NamedTuple
 from infantcore._files import Doubt, headings, listed, option
 from infantcore._files.ages import age_of, kind_of
 from infantcore._files.header import bounds_of, header_parts, join_bounds
-from infantcore._files.sheet import Rows, Sheet
+from infantcore._files.sheet import HEAD_ROWS, Rows, Sheet
 from infantcore.errors import TableError
 
 
@@ -38,6 +38,8 @@ def find_grid(sheet: Sheet, age: str | None = None, unit: str | None = None) -> 
     top, column = bounds[:2] if bounds else _locate(head, age, unit)
     last, parts = header_parts(head, top, column)
     header = [" ".join(texts) for texts in parts]
+    if column is None and not _heads_ages(head, top, unit):
+        parts = [[one for text in texts for one in headings.sex_apart(text)] for texts in parts]
     rows = sheet.rows_under(last, header)
     if bounds:
         join_bounds(rows, *bounds[1:])
@@ -91,6 +93,10 @@ def _locate(head: list[list[str]], age: str | None, unit: str | None) -> tuple[i
         return best.top, best.column
     if unit and wide and _heads_ages(head, wide[0], unit):
         return wide[0], None
+    for top in wide[:30]:
+        row = [headings.sex_apart(text)[0] for text in head[top]]
+        if _heads_ages([row, *head[top + 1 :]], 0, None):
+            return top, None
     raise Doubt(
         "No ages were found in the file. It needs labels such as '0-6 days' down a column or "
         f"across the header, with counts of deaths. Name the column with {option('age')}, and the "
@@ -133,7 +139,9 @@ def _as_ages(head: list[list[str]], column: int) -> _AgeColumn | None:
         in_units = headings.role(heading) is None and headings.unit_in(heading) == "days"
         if sum(map(bool, row)) > 1 and (headings.role(heading) == "age" or in_units):
             is_heading = not kinds[top] or (kinds[top] == "total" and not _is_data(row, column))
-            if is_heading and any(kinds[top + 1 :]):
+            # In a long file sorted by age, the first rows may all be stillbirths or births.
+            before = (headings.role(one[column]) in ("other", "births") for one in head[top + 1 :])
+            if is_heading and (any(kinds[top + 1 :]) or (len(head) == HEAD_ROWS and any(before))):
                 return _AgeColumn(column, top, True, labels, worded)
     if not spelled:
         return None

@@ -22,6 +22,7 @@ from infantcore._files.sheet import Sheet
 from infantcore._inputs import YEAR
 from infantcore.errors import TableError
 
+_NEGATIVE_CODE = r"[-\u2212](?:99|[1-9][\d,]{2,})(?:\.0+)?"
 _SUPPRESSED = (
     "A count under {} that the publisher suppressed can be worked out from the file's totals, and "
     "is shown below. The publisher's terms forbid publishing it, or any rate based on it."
@@ -54,6 +55,10 @@ def read_cells(
         raise TableError("No counts of deaths were found: the rows hold births or rates.")
     axis = read_axis(dict(reversed(lines.items())), found.age_heading, options.age_unit)
     texts = pd.Series([cell.text for cell in cells], [cell.line for cell in cells], dtype=object)
+    codes = texts.str.fullmatch(_NEGATIVE_CODE)
+    if codes.any():
+        said = f"Negative codes are read as suppressed counts: {listed(texts[codes].unique(), 3)}."
+        how, texts = [*how, said], texts.mask(codes, "x")
     candidates = readings(texts, sheet.decimal(options.decimal))
     reading, cohorts, settled = _best(candidates, cells, axis)
 
@@ -62,7 +67,8 @@ def read_cells(
         how.append(f"Ages of one year and over are set aside: {listed(older, 1)}.")
     if agreed := sum(one.agreed for one in cohorts.values() if isinstance(one, Cohort)):
         how.append(f"Totals and subtotals that match their parts, and are not added: {agreed:,}.")
-    warnings = axis.warnings + _doubts_of_rates(found, reading, cohorts, title, options)
+    warnings = axis.warnings + found.warnings
+    warnings += _doubts_of_rates(found, reading, cohorts, title, options)
     recovered = [n for one in cohorts.values() if isinstance(one, Cohort) for n in one.recovered]
     if any(0 < count < profile.suppressed_below for count in recovered):
         warnings.insert(0, _SUPPRESSED.format(profile.suppressed_below))
@@ -121,11 +127,27 @@ def _pooled(
         summed = replace(
             reading, values=np.array(list(values.values())), dash=np.zeros(len(sums), bool)
         )
+        born = pooled_by(_births_alone(found.cells, reading), found.strata, kept)
         for label, one in _cohorts(list(sums.values()), summed, axis).items():
             if isinstance(one, Cohort) and not one.disagreed:
                 one.warnings.append("Where a pooled population has no row for an age, none died.")
+                if isinstance(whole := born[label], Cohort):
+                    one.births = whole.births
+                    one.warnings += whole.warnings
                 pooled[label] = one
     return pooled
+
+
+def _births_alone(cells: list[Cell], reading: Reading) -> Cohorts:
+    """Return each population with its births, whether or not its deaths can be read."""
+    given: dict[Label, set[float]] = {cell.population: set() for cell in cells}
+    for cell, value in zip(cells, reading.values.tolist(), strict=True):
+        if cell.measure == "births" and not isnan(value):
+            given[cell.population].add(value)
+    return {
+        label: Cohort([0.0, YEAR], [0.0], min(births) if len(births) == 1 else None)
+        for label, births in given.items()
+    }
 
 
 def _best(candidates: list[Reading], cells: list[Cell], axis: Axis) -> tuple[Reading, Cohorts, str]:
@@ -240,6 +262,15 @@ def _doubts_of_rates(
             "percentages. Counts are needed. If these are counts, name their column with "
             f"{option('deaths')}, or give it 'all'."
         )
+    rated = {label: text for label in cohorts for text in label if headings.states_rate(text)}
+    if rated and len(rated) == len(cohorts) and not found.called_deaths:
+        raise TableError(
+            f"The rows are labelled {min(rated.values())!r}, so they hold rates. Counts are "
+            f"needed. If these are counts, name their column with {option('deaths')}, or give it "
+            "'all'."
+        )
+    if rated:
+        return [f"Some rows are labelled {min(rated.values())!r}. Check that they hold counts."]
     if hundreds and (fractional or not found.called_deaths or len(sums) > 1):
         return ["The deaths add up to 100. Check that they are counts, not percentages."]
     if fractional and titled_rates:
@@ -247,8 +278,8 @@ def _doubts_of_rates(
             "The deaths have decimals and the title speaks of rates. Check that they are counts."
         ]
     labels = " ".join({cell.label for cell in found.cells})
-    unchecked = not found.called_deaths and all(one.births is None for one in readable)
-    if unchecked and (titled_rates or headings.mentions_mortality(labels)):
+    unchecked = titled_rates and all(one.births is None for one in readable)
+    if not found.called_deaths and (unchecked or headings.mentions_mortality(labels)):
         return [
             "No heading calls the values deaths, and the file speaks of rates or mortality. Check "
             "that they are counts."

@@ -79,11 +79,16 @@ COUNT_HEADING = (
 # "Death" stands for a count only beside such words. In "manner of death" it describes one.
 _BESIDE_DEATH = _any_of(
     r"death no of total infant early late (?:post)?neonatal post under\w* to \d+ "
-    r"days? weeks? months?"
+    r"days? weeks? months? num nbr?e? tot toll cases registered observed reported annual"
 )
 _ATTRIBUTE = re.compile(
-    r"\b(?!nombre|numero|total|n\b|nb\b|effectif)\w+ (?:de|du|au|do|at) (?:deces|death)\b"
+    r"\b(?!nombre|numero|total|n\b|nbr?e?\b|effectif)\w+ (?:de|du|au|do|at) (?:deces|death)\b"
 )
+_OF_ONE_DEATH = _any_of(
+    "(?:of|at)_death manner mode type id code flag date time hour heure day jour month mois "
+    "place lieu"
+)
+_STATED_RATE = _any_of(r"rates? pct percent\w* taux tasas? taxas? (?:per|pour|por|je)_\d+")
 _YEAR = re.compile(r"(?:1[6-9]|20)\d\d")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,][\d.,'\u2019\s]*(?:e[-+]?\d+)?\s*(?:%|\*+|[\[(].*|[a-z])?")
 
@@ -125,6 +130,16 @@ def _describes_a_death(text: str) -> bool:
     return bool(_ATTRIBUTE.search(text))
 
 
+def may_count_deaths(heading: str) -> bool:
+    """Whether a heading without a role speaks of death, and of no known trait of one."""
+    trait = _OF_ONE_DEATH.search(folded(heading)) or is_cause(heading) or describes_parent(heading)
+    return role(heading) is None and mentions_deaths(heading) and not trait
+
+
+def states_rate(label: str) -> bool:
+    return bool(_STATED_RATE.search(folded(label)))
+
+
 def is_count_heading(heading: str) -> bool:
     return bool(re.fullmatch(COUNT_HEADING, heading, re.IGNORECASE))
 
@@ -141,6 +156,14 @@ def without_measure(heading: str) -> str:
         if not any(p.fullmatch(folded(word)) for p in (_DEATHS, _BIRTHS, _COUNT, _FILLER))
     ]
     return " ".join(kept).strip(" -")
+
+
+def sex_apart(heading: str) -> list[str]:
+    """Split "Neonatal deaths, male" as a header of two rows would."""
+    words = re.split(r"[\s_,:()]+", heading)
+    sexes = [word for word in words if len(word) > 1 and canonical(word) in _SEXES]
+    rest = " ".join(word for word in words if word not in sexes).strip(" -")
+    return [rest, *sexes] if len(sexes) == 1 else [heading]
 
 
 def describes_parent(heading: str) -> bool:

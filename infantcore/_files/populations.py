@@ -37,14 +37,16 @@ def parts_of_totals(labels: list[Label]) -> dict[Label, list[Label]]:
 
 def mismatches(cohorts: Cohorts, kept: list[int] | None = None) -> list[str]:
     """Say which totals differ from the sum of their parts, and which are used given ``kept``."""
-    found = []
+    found, staying = [], without_totals(cohorts)
     for label, parts in parts_of_totals(list(cohorts)).items():
         total, summed = cohorts[label], pooled([cohorts[part] for part in parts])
         if isinstance(total, str) or isinstance(summed, str):
             continue
         if not is_sum(total, summed, len(parts)):
             used = "The total is used."
-            if kept is None or any(label[i] != parts[0][i] for i in kept):
+            if kept is None and label in staying:
+                used = "Both are kept."
+            elif kept is None or any(label[i] != parts[0][i] for i in kept):
                 used = (
                     f"The parts are used; for the total, leave that column out of {option('by')}."
                 )
@@ -56,13 +58,32 @@ def mismatches(cohorts: Cohorts, kept: list[int] | None = None) -> list[str]:
 
 
 def without_totals(cohorts: Cohorts) -> Cohorts:
-    """Leave out each total, unless none of its parts could be read."""
+    """Leave out each total, unless it holds deaths or ages that its parts do not."""
     totals = parts_of_totals(list(cohorts))
-    return {
-        label: cohort
-        for label, cohort in cohorts.items()
-        if all(isinstance(cohorts[part], str) for part in totals.get(label, ()))
+
+    def place(label: Label) -> tuple[bool, ...]:
+        return tuple(headings.canonical(text) == "total" for text in label)
+
+    # Where a file splits only its totals by age, all of them stay, those without deaths too.
+    finer = {
+        place(label)
+        for label, parts in totals.items()
+        if any(_is_finer(cohorts[label], cohorts[part]) for part in parts)
     }
+
+    def stays(label: Label) -> bool:
+        unread = [isinstance(cohorts[part], str) for part in totals[label]]
+        readable = isinstance(cohorts[label], Cohort)
+        return all(unread) or (readable and any(unread)) or place(label) in finer
+
+    return {label: one for label, one in cohorts.items() if label not in totals or stays(label)}
+
+
+def _is_finer(total: Cohort | str, part: Cohort | str) -> bool:
+    """Absent or suppressed ages also make a part coarse, but leave it with a warning."""
+    if isinstance(total, str) or isinstance(part, str):
+        return False
+    return not part.warnings and set(part.edges) < set(total.edges) and sum(part.deaths) > 0
 
 
 def pooled_by(cohorts: Cohorts, strata: list[str], kept: list[int]) -> Cohorts:
@@ -85,8 +106,9 @@ def pooled_by(cohorts: Cohorts, strata: list[str], kept: list[int]) -> Cohorts:
 def unlabelled_totals(cohorts: Cohorts, kept: list[int]) -> list[str]:
     """Say which populations are, age by age, the sum of the others that they are pooled with."""
     groups: dict[Label, dict[Label, Cohort]] = defaultdict(dict)
-    for label, cohort in without_totals(cohorts).items():
-        if isinstance(cohort, Cohort):
+    labelled = parts_of_totals(list(cohorts))
+    for label, cohort in cohorts.items():
+        if isinstance(cohort, Cohort) and label not in labelled:
             groups[tuple(label[i] for i in kept)][label] = cohort
     found = []
     for members in groups.values():

@@ -62,11 +62,12 @@ def reconcile(groups: list[Group], last_age: float) -> Cohort:
     _refuse_holes(cohort, groups)
     _share_unknown(cohort, groups, unknown, older)
     cohort.deaths_1_to_4 = _one_to_four(known, sum(cohort.deaths))
-    if cohort.edges[-1] < YEAR:
-        cohort.warnings.append(
-            f"The ages end at day {cohort.edges[-1]:g}, so these are not all the infant deaths."
-        )
+    cohort.warnings += doubts_of_end(cohort.edges[-1])
     return cohort
+
+
+def doubts_of_end(end: float) -> list[str]:
+    return [f"The ages end at day {end:g}, so these are not all the infant deaths."] * (end < YEAR)
 
 
 def _one_to_four(groups: list[Group], infants: float) -> float | None:

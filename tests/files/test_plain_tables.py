@@ -1,5 +1,9 @@
 """What the reader of plain tables takes as evidence, and what it does not."""
 
+import copy
+import json
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,3 +145,102 @@ def test_children_without_a_date_of_death_lived(read):
     with pytest.warns(UserWarning, match="3 living children have no age"):
         table = read("dob,dod|2020-01-05,2020-01-06" + "|2020-01-05," * 3)
     assert (table["at_risk"].iloc[0], table["deaths"].sum()) == (4, 1)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Nbre de décès", "num_death", "Certified death", "Qté de décès"]
+)
+@pytest.mark.parametrize("other", ["n", "Population"])
+def test_a_heading_of_deaths_with_other_words(read, heading, other):
+    table = read(f"Age,{heading},{other}|0-27 days,12,7000|28-364 days,5,6988")
+    assert table["deaths"].tolist() == [12, 5]
+
+
+@pytest.mark.parametrize("heading", ["manner_of_death", "death_county"])
+def test_a_trait_of_deaths_beside_their_count(read, heading):
+    rows = "0-27 days,1,12|28-364 days,1,5|0-27 days,2,8|28-364 days,2,3"
+    assert read(f"Age,{heading},n|{rows}")["deaths"].tolist() == [12, 5, 8, 3]
+
+
+def test_years_are_no_deaths(read):
+    table = read("total,Age,Fecha|12,0-27 days,2001|5,28-364 days,2001")
+    assert table["deaths"].tolist() == [12, 5]
+
+
+@pytest.mark.parametrize("label", ["per 100000 births", "Mortality rate"])
+def test_whole_numbers_labelled_as_rates(read, label):
+    text = f"Age,Unit,Value|0-27 days,{label},12|28-364 days,{label},5"
+    with pytest.raises(TableError, match="hold rates"):
+        read(text)
+    assert read(text, deaths="Value")["deaths"].tolist() == [12, 5]
+
+
+def test_mortality_beside_births_may_be_a_rate(read):
+    with pytest.warns(UserWarning, match="Check that they are counts"):
+        read("Year,Births,Infant mortality,Neonatal mortality|2001,7000,17,12")
+
+
+def test_decimal_fractions_of_a_year(read):
+    with pytest.warns(UserWarning, match="start of a group"):
+        table = read("age_years,deaths|0,12|0.2,5|0.6,2|1,9")
+    assert table[["width", "deaths"]].to_numpy().tolist() == [[73, 12], [146, 5], [146, 2]]
+
+
+def test_sparse_populations_pool_their_births(read):
+    rows = "A,0-27 days,4,700|A,28-364 days,2,700|B,0-27 days,1,200"
+    with pytest.warns(UserWarning, match="no row for an age"):
+        assert read(f"Area,Age,Deaths,Births|{rows}", by=[])["at_risk"].tolist() == [900, 895]
+
+
+def test_by_a_column_with_one_label(read):
+    table = read("Region,Age,Deaths|N,0-27 days,12|N,28-364 days,5", by="Region")
+    assert table["region"].tolist() == ["N", "N"]
+
+
+def test_ages_and_sexes_in_one_row_of_headings(read):
+    header = "Infant deaths male,Infant deaths female,Neonatal deaths male,Neonatal deaths female"
+    table = read(f"Year,{header}|2001,17,11,12,8")
+    assert table.groupby("sex")["deaths"].agg(list).to_dict() == {"female": [8, 3], "male": [12, 5]}
+
+
+def test_a_total_with_finer_ages_than_its_parts_is_kept(read):
+    rows = "All,Neonatal,12|All,Postneonatal,5|All,Infant,17|A,Infant,10|B,Infant,7"
+    with pytest.warns(UserWarning, match="Do not add the populations up"):
+        table = read(f"Group,Age,Deaths|{rows}")
+    assert table["deaths"].tolist() == [12, 5, 10, 7]
+    assert read(f"Group,Age,Deaths|{rows}", by=[])["deaths"].tolist() == [12, 5]
+
+
+def test_a_total_with_a_suppressed_part_is_kept(read):
+    rows = "All,0-27 days,12|All,28-364 days,5|A,0-27 days,9|A,28-364 days,4|B,0-27 days,-9999"
+    with pytest.warns(UserWarning, match="Do not add|could not be read"):
+        table = read(f"Group,Age,Deaths|{rows}")
+    assert table["deaths"].tolist() == [12, 5, 9, 4]
+    how = " ".join(table.attrs["how"])
+    assert "suppressed counts: '-9999'" in how
+    assert "checked" not in how
+
+
+def test_a_long_file_that_opens_with_dated_stillbirths(read):
+    counts = {"Stillbirth": 9, "Neonatal death": 12, "Postneonatal death": 5}
+    rows = [
+        f"{year}-01-01,S{state},{count},{age}"
+        for age, count in counts.items()
+        for year in range(2000, 2021)
+        for state in range(10)
+    ]
+    table = read("|".join(["date,state,annual_death,age_group", *rows]))
+    assert table["deaths"].tolist() == [12, 5] * 210
+
+
+def test_the_populations_records_can_be_copied_and_stored(read, tmp_path):
+    table = read("Area,Age,Deaths|A,0-27 days,12|A,28-364 days,5")
+    records = table.attrs["populations"]
+    assert copy.deepcopy(records) is records
+    assert records != {}
+    assert list(reversed(records)) == [("A",)]
+    assert dict(pickle.loads(pickle.dumps(records))) == {("A",): records["A",]}
+    assert json.loads(json.dumps(table.attrs))["populations"] == {}
+    pytest.importorskip("pyarrow")
+    table.to_parquet(tmp_path / "table.parquet")
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "table.parquet"), table)

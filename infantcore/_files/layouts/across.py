@@ -41,7 +41,7 @@ def cells_of(grid: Grid, options: Options) -> Cells:
         if c not in labels and c not in births and role not in NOT_COUNTS
     ]
     keys = stratum_positions(grid, rows, others, min(ages), None, options)
-    strata, labelled = labelled_rows(grid, rows, keys, min(ages))
+    strata, labelled = labelled_rows(grid, rows, keys, min(ages), options)
     cells = []
     for line, row, population, measure in labelled:
         if measure == "births":

@@ -1,9 +1,9 @@
 """The counts of a table in any layout, and the steps that the layouts share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from infantcore._files import NO_COUNTS, Label, headings, listed
+from infantcore._files import NO_COUNTS, Label, Options, headings, listed, option
 from infantcore._files.ages import kind_of
 from infantcore._files.find_table import Grid
 from infantcore._files.sheet import Rows
@@ -31,6 +31,7 @@ class Cells:
     called_deaths: bool
     age_heading: str
     how: list[str]
+    warnings: list[str] = field(default_factory=list)
 
 
 def without_notes(rows: Rows, counts: list[int], age: int | None = None) -> Rows:
@@ -50,6 +51,20 @@ def without_notes(rows: Rows, counts: list[int], age: int | None = None) -> Rows
     if not kept:
         raise TableError(NO_COUNTS)
     return kept
+
+
+def doubts_of_radix(heading: str, start: float, options: Options) -> list[str]:
+    """Survivors that start at a power of ten may be a life table's, whose deaths are no counts."""
+    if start not in (1e3, 1e4, 1e5, 1e6) or options.births == start:
+        return []
+    doubt = (
+        f"{heading!r} starts at {start:,.0f}, as in a life table whose deaths are per {start:,.0f} "
+        f"births, not counts. Give the counts behind it; or, if {start:,.0f} children were born, "
+        f"say so with {option('births')}."
+    )
+    if start > 1e4 or headings.folded(heading) in ("lx", "l x"):
+        raise TableError(doubt)
+    return [doubt]
 
 
 def unused_columns(grid: Grid, used: list[int]) -> list[str]:

@@ -11,6 +11,7 @@ from infantcore._files.layouts.cells import (
     NOT_COUNTS,
     Cell,
     Cells,
+    doubts_of_radix,
     unused_columns,
     wide_name,
     without_notes,
@@ -32,8 +33,7 @@ def cells_of(grid: Grid, age: int, options: Options) -> Cells:
     }
     deaths = _asked(grid, options) or _deaths_columns(grid, rows, age, options)
     rows = without_notes(rows, deaths, age)
-    if options.deaths is None:
-        _refuse_radix(grid, rows)
+    doubts = _radix(grid, rows, options) if options.deaths is None else []
     births = [c for c, role in enumerate(roles) if role == "births" and c not in (age, *deaths)]
     others = [
         c
@@ -43,7 +43,7 @@ def cells_of(grid: Grid, age: int, options: Options) -> Cells:
     units = [c for c in others if _holds_units(rows, c)][:1]
     others = [c for c in others if c not in units]
     keys = stratum_positions(grid, rows, others, min(deaths), age, options)
-    strata, labelled = labelled_rows(grid, rows, keys, age)
+    strata, labelled = labelled_rows(grid, rows, keys, age, options)
     columns = _population_columns(grid, deaths, births)
 
     cells = []
@@ -62,10 +62,12 @@ def cells_of(grid: Grid, age: int, options: Options) -> Cells:
     how = [f"Ages run down the column {header[age]!r}, and deaths are in {names}."] * any(header)
     how += [f"Births are in the column {header[c]!r}." for c in births if c in columns][:6]
     how += unused_columns(grid, [age, *units, *columns, *keys])
-    called_deaths = len(strata) < len(keys) or all(roles[column] == "deaths" for column in deaths)
+    called_deaths = len(strata) < len(keys) or all(
+        roles[c] == "deaths" or headings.may_count_deaths(header[c]) for c in deaths
+    )
     if len(deaths) > 1:
         strata = [*strata, wide_name([columns[column][0][0] for column in deaths])]
-    return Cells(strata, cells, called_deaths, header[age], how)
+    return Cells(strata, cells, called_deaths, header[age], how, doubts)
 
 
 def _asked(grid: Grid, options: Options) -> list[int]:
@@ -100,9 +102,15 @@ def _deaths_columns(grid: Grid, rows: Rows, age: int, options: Options) -> list[
             mostly = 2 * len(numbers) >= sum(len(text) > 3 or text in numbers for text in texts)
             # Left of the ages, numbers are codes unless the heading says otherwise.
             counts = role == "count" or headings.canonical(heading) in ("male", "female", "total")
-            if mostly and (column > age or counts or len(grid.header) == 2):
+            years = all(map(headings.is_year, numbers)) and 2 * len(numbers) <= len(aged)
+            if mostly and headings.may_count_deaths(heading) and not years:
+                roles[column] = "death"
+            elif mostly and (counts or (not years and (column > age or len(grid.header) == 2))):
                 roles[column] = role or "unnamed"
-    for wanted in ("deaths", "count", "unnamed"):
+    # Beside a count, a column such as "death_county" is a label if the rows repeat without it.
+    labels = [c for c in range(len(grid.header)) if roles.get(c, "unnamed") == "unnamed"]
+    repeat = len({tuple(row[c] for c in labels) for row in aged}) < len(aged)
+    for wanted in ("deaths", *(("count", "death") if repeat else ("death", "count")), "unnamed"):
         found = [column for column, role in roles.items() if role == wanted]
         if len(found) == 1 or (found and all(grid.header[column] for column in found)):
             return found
@@ -116,18 +124,17 @@ def _deaths_columns(grid: Grid, rows: Rows, age: int, options: Options) -> list[
     )
 
 
-def _refuse_radix(grid: Grid, rows: Rows) -> None:
-    """A column that starts at 100,000 and falls by another column is a life table's survivors."""
+def _radix(grid: Grid, rows: Rows, options: Options) -> list[str]:
+    """Check where the survivors start, if some column falls by another."""
     firsts = list(rows.values())[:2]
     digits = [[re.sub(r"[,' ]|\.(?=\d{3}$)", "", text) for text in row] for row in firsts]
     values = [pd.to_numeric(pd.Series(row), errors="coerce") for row in digits]
     for column, heading in enumerate(grid.header):
         start, then = values[0][column], values[-1][column]
-        if start in (1e4, 1e5, 1e6) and then < start and (abs(start - then - values[0]) <= 1).any():
-            raise TableError(
-                f"{heading!r} starts at {start:,.0f}, so this is a life table whose deaths are per "
-                f"{start:,.0f} births, not counts. Give the counts behind it."
-            )
+        falls = then < start and (abs(start - then - values[0]) <= 1).any()
+        if falls and (doubts := doubts_of_radix(heading, start, options)):
+            return doubts
+    return []
 
 
 def _label(row: list[str], age: int, units: list[int]) -> str:

@@ -80,14 +80,15 @@ def _restates_age(heading: str, rows: Rows, column: int, age: int) -> bool:
 
 
 def labelled_rows(
-    grid: Grid, rows: Rows, keys: list[int], first_count: int
+    grid: Grid, rows: Rows, keys: list[int], first_count: int, options: Options
 ) -> tuple[list[str], list[tuple[int, list[str], Label, str | None]]]:
     """Return the strata's headings, and each row with its line, population and measure.
 
     A column that only says what a row holds ("Deaths", "Births", "Rate") gives the measure.
     """
-    columns = {key: _labels(rows, key, merged=key < first_count) for key in keys}
+    columns = {key: labels_in(rows, key, merged=key < first_count) for key in keys}
     measures: list[str | None] = [None] * len(rows)
+    asked = [headings.position(grid.header, name) for name in options.by or ()]
     for key in keys:
         if all(re.fullmatch(r"(?i)n?[qm]x|probabilit\w+", text) for text in columns[key]):
             raise TableError(
@@ -95,6 +96,8 @@ def labelled_rows(
                 "probabilities or rates. Give counts of deaths."
             )
         roles = {text: headings.role(text) for text in set(columns[key])}
+        if key in asked and len(roles) == 1:  # The one region may be called "N".
+            continue
         if {"deaths", "count"} & set(roles.values()) and all(
             role in ("rate", "other") or (role and not headings.without_measure(text))
             for text, role in roles.items()
@@ -107,7 +110,7 @@ def labelled_rows(
     )
 
 
-def _labels(rows: Rows, column: int, merged: bool) -> list[str]:
+def labels_in(rows: Rows, column: int, merged: bool) -> list[str]:
     """A column's labels, in one spelling each. Under a merged cell a blank repeats the label."""
     spelling: dict[str, str] = {}
     labels, above = [], ""

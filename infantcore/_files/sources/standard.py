@@ -1,5 +1,6 @@
 """A file that is already in the standard shape: ``age``, ``width``, ``deaths`` and the rest."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import pandas as pd
@@ -8,6 +9,7 @@ from infantcore._core.life_tables.probabilities import is_regrouped
 from infantcore._core.life_tables.risk_sets import with_risk_sets
 from infantcore._files import (
     NO_COUNTS,
+    Label,
     Options,
     Population,
     caught_warnings,
@@ -18,7 +20,7 @@ from infantcore._files import (
     result,
 )
 from infantcore._files.age_words import DAYS_IN
-from infantcore._files.assembly import kept_columns, typed_labels
+from infantcore._files.assembly import kept_columns, own_warnings, typed_labels
 from infantcore._files.births import given_births
 from infantcore._files.layouts.strata import is_continuous
 from infantcore._files.numbers import is_count, only_reading
@@ -75,7 +77,7 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     return found
 
 
-def _add_one_to_four(table: pd.DataFrame, strata: list[str], populations: dict) -> None:
+def _add_one_to_four(table: pd.DataFrame, strata: list[str], populations: Mapping) -> None:
     """Note the deaths at those ages, where all of them are there and nobody is lost before five."""
     years = (table["age"] + table["width"]) / YEAR
     child = (table["age"] >= YEAR) & (years < 5.01)
@@ -152,7 +154,11 @@ def _in_days(
 
 
 def by_population(
-    table: pd.DataFrame, strata: list[str], options: Options, how: list[str]
+    table: pd.DataFrame,
+    strata: list[str],
+    options: Options,
+    how: list[str],
+    warnings: Mapping[Label, list[str]] | None = None,
 ) -> pd.DataFrame:
     texts = [tuple(row) for row in table[strata].to_numpy().tolist()]
     labels = list(dict.fromkeys(texts))
@@ -173,7 +179,10 @@ def by_population(
         for line, code in codes[faulty].items():
             errors.setdefault(code, f"On line {line}, {problem}")
     typed = typed_labels(labels)
-    populations = {label: Population(error=errors.get(code)) for code, label in enumerate(typed)}
+    populations = {
+        label: Population((warnings or {}).get(labels[code], []), errors.get(code))
+        for code, label in enumerate(typed)
+    }
     for index, name in enumerate(strata):
         table[name] = [typed[code][index] for code in codes]
     table = table[~codes.isin(errors)]
@@ -182,6 +191,7 @@ def by_population(
             # Risk sets are followed in the sorted order of the strata.
             table = table.sort_values([*strata, "age"])
             table = with_risk_sets(table, strata, table["births"].to_numpy())
+    doubts += own_warnings(populations)
     return result(table.drop(columns="births", errors="ignore"), how, doubts, populations)
 
 
