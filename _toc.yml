@@ -21,6 +21,7 @@ parts:
       - file: book/reading
         sections:
           - file: book/profiles
+      - file: book/report
       - file: book/nchs
       - file: book/api
         sections:
@@ -31,6 +32,7 @@ parts:
           - file: book/api_average_age
           - file: book/api_log_cube
           - file: book/api_graduation
+          - file: book/api_report
           - file: book/api_files
           - file: book/api_figures
           - file: book/api_data

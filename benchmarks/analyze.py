@@ -1,18 +1,19 @@
-"""Time ``infantcore analyze`` from a cold start, beside a bare ``import pandas``.
+"""Time ``infantcore analyze`` on a country's municipalities, beside release 74d4ac3.
 
-Run ``python benchmarks/analyze.py``. Times are wall-clock, each in a new process.
+Run it in a git checkout, on Linux or macOS. Each run is a new process, and start-up is subtracted.
 """
 
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 from _timing import machine
 
-TARGET = 2.0  # seconds, for ten rows
+ROOT, PEER = Path(__file__).parents[1], "74d4ac3"
 DEATHS = {
     "Under 1 hour": 80,
     "1-23 hours": 150,
@@ -28,6 +29,7 @@ DEATHS = {
 
 
 def made_up(folder: Path, populations: int) -> Path:
+    """Every place has some 570 deaths, so that every method runs."""
     generator = np.random.default_rng(0)
     rows = [
         f"Region {region},{age},{generator.poisson(mean)},98500"
@@ -39,31 +41,45 @@ def made_up(folder: Path, populations: int) -> Path:
     return path
 
 
-def elapsed(*arguments: object) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
-    return time.perf_counter() - start
+def cost(package: Path, *arguments: object) -> np.ndarray:
+    """Return one run's processor seconds and peak megabytes."""
+    command = [sys.executable, "-m", "infantcore", "analyze", *map(str, arguments)]
+    run = subprocess.Popen(
+        command, cwd=package, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, run.returncode, used = os.wait4(run.pid, 0)
+    if run.returncode:
+        raise subprocess.CalledProcessError(run.returncode, command)
+    kilobyte = 1024 if sys.platform == "darwin" else 1
+    return np.array([used.ru_utime + used.ru_stime, used.ru_maxrss / kilobyte / 1024])
 
 
 def main() -> None:
     print(machine())
-    command = ("-m", "infantcore", "analyze")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        small = made_up(folder, 1)
-        # Taking turns exposes both to the same load.
-        runs = [(elapsed("-c", "import pandas"), elapsed(*command, small)) for _ in range(7)]
-        bare, ours = np.median(runs, axis=0)
-        print(f"import pandas: {bare:.2f} s (median of {len(runs)})")
-        print(f"ten rows: {ours:.2f} s, {ours / bare:.1f} times as long; target {TARGET:g} s")
-        print(f"ten rows, --html: {elapsed(*command, small, '--html', folder / 'page.html'):.2f} s")
-        for options, sizes in ((), (100, 400)), (("--json",), (20, 80)):
-            for size in sizes:
-                taken = elapsed(*command, made_up(folder, size), *options)
+        archive = ["git", "archive", "-o", str(folder / "peer.tar"), PEER, "infantcore"]
+        subprocess.run(archive, cwd=ROOT, check=True)
+        with tarfile.open(folder / "peer.tar") as packed:
+            packed.extractall(folder, filter="data")
+        one = made_up(folder, 1)
+        start = {
+            package: np.min([cost(package, one, "--json") for _ in range(3)], axis=0)
+            for package in (folder, ROOT)
+        }
+        print(f"one population: {start[ROOT][0]:.1f} s, {start[ROOT][1]:.0f} MB")
+        peer = (cost(folder, made_up(folder, 101), "--json") - start[folder])[0] / 100
+        print(f"{PEER}, --json: {1000 * peer:.0f} ms a population")
+        for size in 557, 5570:
+            file = made_up(folder, size)
+            for options in ["--json"], ["--html", folder / "page.html"]:
+                seconds, megabytes = cost(ROOT, file, *options) - start[ROOT]
+                each = seconds / (size - 1)
                 print(
-                    f"{size} populations, {' '.join(options) or 'summary'}: {taken:.1f} s, "
-                    f"{1000 * (taken - ours) / size:.0f} ms each beyond start-up"
+                    f"{size} populations, {options[0]}: {seconds:.1f} s and {megabytes:.0f} MB "
+                    f"more; {1000 * each:.1f} ms each, {peer / each:.1f} times less"
                 )
+        print(f"The last page has {(folder / 'page.html').stat().st_size / 1e6:.1f} MB.")
 
 
 if __name__ == "__main__":

@@ -77,13 +77,14 @@ plt.show()
 # - read an untidy file, and check how it was understood;
 # - graduate age groups to days, and estimate the mean age at death with an interval;
 # - judge a method on populations that it has never seen;
-# - compress a daily table to a few numbers, and say what is lost.
+# - compress a daily table to a few numbers, and say what is lost;
+# - compare two populations, with limits, and find the ages that make the gap.
 #
 # **You need** the laws of [chapter 2](02_hazard_family.py) and the rules of
 # [chapter 5](05_average_age.py). To get a report on a file straight away, go to [All of it in one
 # command](#own-command-line).
 #
-# **Allow** about 50 minutes, and another 45 for the exercises.
+# **Allow** about 60 minutes, and another 45 for the exercises.
 # ```
 #
 # ## Read the file as it comes
@@ -692,8 +693,85 @@ scratch.cleanup()
 # %% [markdown]
 # The rules know only the level of mortality, so where you have age groups, prefer the mean age from
 # the data. A method that the groups cannot support is left out, with the
-# reason. Add `--html report.html` for a page with figures, or `--json` for a script. If you have no
-# file to hand, `infantcore analyze --example` uses a made-up one.
+# reason. Add `--html report.html` for a page with figures, or `--csv` or `--json` for a script. If
+# you have no file to hand, `infantcore analyze --example` uses a made-up one. [The
+# report](report.md) also draws trends over years, and a funnel plot of many places.
+#
+# (own-comparison)=
+# ## How do two populations differ?
+#
+# In Python, `analyze` gives the same report from a file or a table. Here are the US infants born in
+# 2005-2009, by their mother's origin, in six age groups.
+
+# %%
+recent = us_strata.query("variable == 'origin' and cohort == '2005-2009'")
+origins = ic.life_table(recent, by="group", breaks=[0, 1, 7, 28, 91, 182, 365])
+overview = ic.analyze(origins).summary().set_index("group")
+plots.show_table(
+    1000 * overview[["q0", "q0_lower", "q0_upper"]],
+    "Infant deaths per 1,000 births, with 95% limits.",
+    "{:.2f}",
+)
+
+# %% [markdown]
+# Whether two intervals overlap is a poor test of a difference. `compare` gives the gap limits of its
+# own. It takes two life tables, and sets the second against the first.
+
+# %%
+white, black = (origins[origins["group"] == f"Non-Hispanic {name}"] for name in ("White", "Black"))
+gap = ic.compare(white, black)
+gaps = gap.summary()
+
+# %% tags=["hide-input"]
+scaled = gaps.rename(columns={"before": "White", "after": "Black"})
+scaled.iloc[:3, :5] *= 1000
+scaled.index = ["Infant", "Neonatal", "Post-neonatal", "Mean age"]
+scaled.columns = [*scaled.columns[:2], "Gap", "from", "to", "Ratio", "from ", "to "]
+caption = (
+    "Infants of non-Hispanic Black and White mothers: deaths per 1,000 births and the mean age at "
+    "death in days, with 95% limits."
+)
+plots.show_table(scaled, caption, "{:.2f}")
+
+# %% [markdown]
+# One ratio, {eval}`f"{gaps.loc['q0', 'ratio']:.2f}"`, sums up the year. If it held at every age, the
+# hazards would be *proportional*: the same curve at another level. `gap.by_age` has the ratio of
+# rates in each age group, and that group's part of the gap.
+
+# %% mystnb={"image": {"alt": "Two panels with a row for each of six age groups. The ratio of rates is highest on the first day and lowest in the rest of the first week. The first day makes by far the largest part of the gap."}}
+plots.comparison(gap)
+plt.show()
+
+# %% [markdown]
+# (fig-own-comparison)=
+# **Fig. 7.6** Infants of non-Hispanic Black mothers against those of non-Hispanic White mothers.
+# Left: the ratio of death rates, with 95% limits; the dashed line is the best single ratio. Right:
+# the parts, which add up to the gap in infant mortality.
+
+# %% tags=["remove-input"]
+by_age, test = gap.by_age, gap.proportional_hazards
+two = ic.compare(*(ic.life_table(table, breaks=[0, 7, 365]) for table in (white, black)))
+contrast = {
+    "day": f"{by_age['ratio'][0]:.1f}",
+    "week": f"{by_age['ratio'][1]:.1f}",
+    "part": f"{by_age['contribution'][0] / gaps.loc['q0', 'difference']:.0%}",
+    "usual": f"{white['deaths'].iloc[0] / white['deaths'].sum():.0%}",
+    "test": f"{test.statistic:,.0f} on {test.df}",
+    "merged": " and ".join(f"{ratio:.1f}" for ratio in two.by_age["ratio"]),
+}
+
+# %% [markdown]
+# In [Fig. 7.6](#fig-own-comparison) the ratio is {eval}`contrast["day"]` on the first day and
+# {eval}`contrast["week"]` in the rest of that week. The test of proportional hazards gives a
+# chi-squared of {eval}`contrast["test"]` degrees of freedom; chance would make the two numbers about
+# equal. The first day makes {eval}`contrast["part"]` of the gap. Most of that is because many die
+# then in both groups: under one ratio for all ages, it would still make about
+# {eval}`contrast["usual"]`.
+#
+# Broad groups can hide all this. The first week and the rest of the year have ratios of
+# {eval}`contrast["merged"]`. Nor does a ratio give a cause. A higher share of very early births
+# would raise the first day's ([chapter 3](03_selection.py)), and so would a difference in whether
+# such births are registered as live or still. These tables cannot tell the two apart.
 #
 # ## What we found
 #
@@ -711,6 +789,9 @@ scratch.cleanup()
 #   covers {eval}`cover["countries"]` of national tables, but from three groups and $q_0$,
 #   {eval}`cover["medical"]` of the strata by gestation and Apgar score.
 # - Five parameters rebuild the daily US table with {eval}`five` of its deaths misplaced.
+# - Infant mortality is {eval}`f"{gaps.loc['q0', 'ratio']:.1f}"` times as high for non-Hispanic Black
+#   as for non-Hispanic White mothers. In the original data the hazards are not proportional: the
+#   ratio is highest on the first day and lowest in the rest of that week, for each sex and cohort.
 #
 # ### Where we differ from the slides
 #

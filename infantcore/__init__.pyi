@@ -18,6 +18,8 @@ from ._core.birth_hump.difference import decompose_hump_difference as decompose_
 from ._core.birth_hump.fit_birth_hump import fit_birth_hump as fit_birth_hump
 from ._core.birth_hump.fitted_hump import BirthHumpFit as BirthHumpFit
 from ._core.birth_hump.horiuchi import horiuchi as horiuchi
+from ._core.comparison.compare import compare as compare
+from ._core.comparison.differences import Comparison as Comparison
 from ._core.formulas.log_cube import inverse_log_cube as inverse_log_cube
 from ._core.formulas.log_cube import log_cube as log_cube
 from ._core.graduation.graduate import graduate as graduate
@@ -51,3 +53,5 @@ from ._core.selection.taylor_law import taylor_law as taylor_law
 from ._core.selection.vaupel_zhang import vaupel_zhang as vaupel_zhang
 from ._files.read_table import read_table as read_table
 from ._files.sources.hmd import read_hmd as read_hmd
+from ._report.report import Report as Report
+from ._report.report import analyze as analyze

@@ -11,7 +11,7 @@ PACKAGE = Path(infantcore.__file__).parent
 BASE = {"_inputs", "_types", "errors"}
 FORMULAS = BASE | {"formulas", "numerics", "laws", "life_tables"}
 TOPICS = {"hazard", "selection", "birth_hump", "average_age", "log_cube", "graduation"}
-CORE = FORMULAS | TOPICS | {"results"}
+CORE = FORMULAS | TOPICS | {"results", "comparison"}
 DATA = {"_files", "datasets", "nchs"}
 PRESENTATION = {"_report", "plots", "replication"}
 BELOW_COMMANDS = CORE | PRESENTATION | {"_files", "datasets", "_output"}
@@ -22,6 +22,7 @@ ALLOWED = {
     "formulas": BASE | {"numerics"},
     # A topic needs no other topic, so a chapter's methods can be read alone.
     **dict.fromkeys(TOPICS | {"results"}, FORMULAS | {"results"}),
+    "comparison": FORMULAS | {"results", "graduation"},
     **dict.fromkeys(DATA, FORMULAS - {"numerics"} | {"_output"}),
     **dict.fromkeys(PRESENTATION | {"_book"}, BELOW_COMMANDS),
     "cli": BELOW_COMMANDS | {"_book", "nchs"},

@@ -15,6 +15,7 @@ Folder           Chapter  What it does
 ``average_age``  5        Measures, predicts and models a0
 ``log_cube``     6        Splits mortality into an endogenous and an exogenous part
 ``graduation``   7        Spreads broad age groups over days
+``comparison``   7        Sets two populations against each other, with limits
 ===============  =======  ==========================================================
 
 Two folders serve them all, and know nothing of infants: ``numerics`` finds peaks, integrates and

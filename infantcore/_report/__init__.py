@@ -1,1 +1,1 @@
-"""What stands behind ``infantcore analyze``: every method on every population, and the reports."""
+"""What stands behind ``analyze``: every method on every population, and the reports."""

@@ -1,7 +1,7 @@
 """The page's figures, as SVG."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -9,16 +9,23 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from infantcore import plots
+from infantcore._core.comparison.differences import Comparison
+from infantcore._core.comparison.limits import Interval
 from infantcore._files import caught_warnings
-from infantcore._report.findings import Findings, Report
-from infantcore._report.tables import LIMITS, inert
-from infantcore.plots._theme import GREY
+from infantcore._report.findings import Analysis, Findings
+from infantcore._report.funnel import INNER, OUTER, Funnel, funnels
+from infantcore._report.headline import largest_series
+from infantcore._report.labels import series_of
+from infantcore._report.tables import LIMITS, PERIODS, inert
+from infantcore.plots._theme import GREY, INK
 
 _SIZE = (4.6, 3.3)  # inches: legible on a phone, and two abreast on a desk
 _MOST_NAMED = 50
-_MOST_SERIES = 6
+_MOST_VECTORS = 1000  # more points than this are drawn as pixels
+_Q0_LABEL = "Infant deaths per 1,000 births"
 _A0_LABEL = "Mean age at infant death (days)"
 
 
@@ -39,6 +46,8 @@ def themed() -> Iterator[None]:
 
 
 def of_population(found: Findings) -> Iterator[Picture]:
+    if found.against:
+        yield _comparison(found, *found.against)
     if found.laws:
         name, fit = next(iter(found.laws.items()))
         table = fit.table
@@ -63,55 +72,102 @@ def of_population(found: Findings) -> Iterator[Picture]:
         )
 
 
-def of_report(report: Report) -> Iterator[Picture]:
-    measured = [found for found in report.populations if found.a0_days]
-    if len(measured) < 2:
-        return
-    if report.triangles:
-        yield _by_cohort(measured)
-    elif len(measured) <= _MOST_NAMED:
-        yield _by_name(measured)
-    pairs = [
-        (1000 * q0.estimate, found.a0_days.estimate, found.rules["andreev-kingkade"].days)
-        for found in measured
-        if (q0 := found.mortality.get("infant"))
-        and found.a0_days
-        and "andreev-kingkade" in found.rules
-    ]
-    if len(pairs) > _MOST_SERIES:
-        level, observed, rule = np.transpose(pairs)
-        ax = _axes()
-        ax.plot(level, observed, "o", ms=4, mfc="none", mew=0.7)
-        ax.plot(level, rule, "+", ms=4, color="C1", mew=0.7)
-        ax.set(xlabel="Infant deaths per 1,000 births", ylabel=_A0_LABEL)
-        yield _saved(ax, "a0 from the data (circles) and by Andreev and Kingkade's rule (crosses).")
+def of_report(analysis: Analysis) -> Iterator[Picture]:
+    populations = analysis.populations
+    places, series = funnels(populations), largest_series(populations)
+    yield from map(_funnel, places)
+    if series:
+        yield from _trends(series, len(series_of(populations)))
+    elif 1 < len(populations) <= _MOST_NAMED:
+        levels = {found: found.mortality.get("q0") for found in populations if not places}
+        yield from _by_name(levels, 1000, _Q0_LABEL, "Infant mortality")
+        ages = {found: found.a0_days for found in populations}
+        yield from _by_name(ages, 1, "a0 (days)", "The mean age at infant death")
 
 
-def _by_name(measured: Sequence[Findings]) -> Picture:
-    ax = _axes(height=1 + 0.22 * len(measured))
-    estimate, lower, upper = np.array([found.a0_days for found in measured]).T
-    rows = np.arange(len(measured))
-    ax.hlines(rows, lower, upper, color=GREY)
-    ax.plot(estimate, rows, "o", ms=4)
-    ax.set_yticks(rows, [inert(found.name, 24) for found in measured], parse_math=False)
-    ax.set(xlabel="a0 (days)", ylim=(len(measured) - 0.5, -0.5))
-    return _saved(ax, f"The mean age at infant death in each population, with {LIMITS}.")
+def _funnel(funnel: Funnel) -> Picture:
+    ax, births, sides = _axes(), funnel.births, funnel.sides()
+    sizes = np.geomspace(births.min() / 1.3, births.max() * 1.3, 200)
+    for chance, style in (INNER, "--"), (OUTER, "-"):
+        for limit in funnel.limits(sizes, chance):
+            ax.plot(sizes, 1000 * limit, style, color=INK, lw=0.8)
+    ax.axhline(1000 * funnel.level, color=INK, lw=1.2)
+    level, crowded = 1000 * funnel.deaths / births, len(births) > _MOST_VECTORS
+    for chosen, edge, face in (sides == 0, "C0", "none"), (sides != 0, "C1", "C1"):
+        (points,) = ax.plot(births[chosen], level[chosen], "o", c=edge, mfc=face, mew=0.5)
+        points.set(markersize=2 if crowded else 4, rasterized=crowded)
+    top = 1.1 * max(level.max(), 1500 * funnel.level)
+    ax.set(xscale="log", xlabel="Births (log scale)", ylabel=_Q0_LABEL, ylim=(-0.02 * top, top))
+    ax.set(xlim=sizes[[0, -1]], title=funnel.title.capitalize())
+    steps = (1,) if sizes[-1] / sizes[0] > 100 else (1, 2, 5)
+    ax.xaxis.set_major_locator(
+        LogLocator(subs=steps) if sizes[-1] / sizes[0] > 5 else MaxNLocator(4)
+    )
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.minorticks_off()
+    return _saved(
+        ax,
+        "Each population against the level of all together (thick line). If all shared that level, "
+        f"chance would leave at least {1 - INNER:.0%} within the dashed lines and {1 - OUTER:.1%} "
+        "within the solid ones. Filled points lie outside. Small populations scatter widely by "
+        "chance, so do not rank them.",
+    )
 
 
-def _by_cohort(measured: Sequence[Findings]) -> Picture:
-    series: dict[str, dict[int, float]] = {}
-    for found in measured:
-        if found.a0_days:
-            name = f"{found.labels['population']}, {found.labels['sex']}"
-            series.setdefault(name, {})[int(found.labels["cohort"])] = found.a0_days.estimate
-    ax, shown = _axes(), list(series)[:_MOST_SERIES]
-    lines = [ax.plot(*zip(*sorted(series[name].items()), strict=True), lw=1)[0] for name in shown]
-    for text in ax.legend(lines, [inert(name, 24) for name in shown]).get_texts():
-        text.set_parse_math(False)
-    ax.set(xlabel="Year of birth", ylabel=_A0_LABEL)
-    ax.locator_params(axis="x", integer=True, nbins=6)
-    some = f", for {len(shown)} of the {len(series)} series" if len(series) > len(shown) else ""
-    return _saved(ax, f"a0 by birth cohort, from the Lexis triangles{some}.")
+def _trends(series: dict[str, list[tuple[int, Findings]]], count: int) -> Iterator[Picture]:
+    """One series shows its three periods together. Several get a colour each."""
+    if len(series) == 1:
+        (run,) = series.values()
+        levels = {title: (run, key) for key, title in PERIODS.items()}
+    else:
+        levels = {name: (run, "q0") for name, run in series.items()}
+    ages = {name: (run, "a0_days") for name, run in series.items()}
+    some = f" These are the {len(series)} largest of {count:,} series." * (count > len(series))
+    for lines, per, label, subject in (
+        (levels, 1000, "Deaths per 1,000 births", "Mortality"),
+        (ages, 1, _A0_LABEL, "The mean age at infant death"),
+    ):
+        ax, drawn = _axes(), {}
+        for colour, (name, (run, key)) in enumerate(lines.items()):
+            if known := [(year, *value) for year, found in run if (value := found.estimates[key])]:
+                years, *values = np.transpose(known)
+                estimate, lower, upper = per * np.array(values)
+                ax.fill_between(years, lower, upper, color=f"C{colour}", alpha=0.22, lw=0)
+                marker = "o" if len(years) < 15 else ""
+                (drawn[name],) = ax.plot(
+                    years, estimate, c=f"C{colour}", lw=1.2, marker=marker, ms=3
+                )
+        if len(drawn) > 1:
+            for text in ax.legend(drawn.values(), [inert(name, 24) for name in drawn]).get_texts():
+                text.set_parse_math(False)
+        if drawn:
+            ax.set(xlabel="Year", ylabel=label, ylim=(0, 1.05 * ax.get_ylim()[1]))
+            ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+            ax.ticklabel_format(useOffset=False)
+            yield _saved(ax, f"{subject} by year, with {LIMITS} as bands.{some}")
+
+
+def _by_name(
+    values: dict[Findings, Interval | None], per: float, label: str, subject: str
+) -> Iterator[Picture]:
+    known = {found: value for found, value in values.items() if value}
+    if len(known) > 1:
+        ax, rows = _axes(height=1 + 0.22 * len(known)), np.arange(len(known))
+        estimate, lower, upper = per * np.array(list(known.values())).T
+        ax.hlines(rows, lower, upper, color=GREY)
+        ax.plot(estimate, rows, "o", ms=4)
+        ax.set_yticks(rows, [inert(found.name, 24) for found in known], parse_math=False)
+        ax.set(xlabel=label, ylim=(len(known) - 0.5, -0.5))
+        yield _saved(ax, f"{subject} in each population, with {LIMITS}.")
+
+
+def _comparison(found: Findings, base: Findings, comparison: Comparison) -> Picture:
+    axes = Figure(figsize=_SIZE, layout="constrained").subplots(1, 2, sharey=True)
+    return _saved(
+        plots.comparison(comparison, axes)[0],
+        f"{found.name} against {base.name}: the ratio of death rates at each age, with {LIMITS} "
+        "and the common ratio (dashed), and each age's part of the gap in infant mortality.",
+    )
 
 
 def _axes(height: float = _SIZE[1]) -> Axes:
@@ -120,6 +176,6 @@ def _axes(height: float = _SIZE[1]) -> Axes:
 
 def _saved(ax: Axes, caption: str) -> Picture:
     buffer = io.BytesIO()
-    ax.figure.figure.savefig(buffer, format="svg", metadata={"Date": None})
+    ax.figure.figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None})
     svg = buffer.getvalue().replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
     return Picture(svg, caption)

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
 
-from infantcore._report import figures, tables
-from infantcore._report.findings import Findings, Report
-from infantcore._report.run import Progress
+from infantcore._report import figures, headline, tables
+from infantcore._report.findings import Analysis, Findings
+from infantcore._report.funnel import funnels
+from infantcore._report.labels import series_of
+from infantcore._report.laws import add_laws
 from infantcore._report.tables import Table, inert
 
 _MOST_OPEN = 3
 _MOST_DRAWN = 12
+_MOST_IN_FULL = 300  # so that the page opens quickly
 _MOST_ROWS = 20  # a longer table scrolls in its own box
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TERMS = (
@@ -20,6 +23,8 @@ _TERMS = (
     "The exogenous part is what the post-neonatal pattern implies for the whole year, and the "
     "endogenous part is the early excess over it (Bourgeois-Pichat's log-cube split). Neither "
     "comes from recorded causes of death.",
+    "If deaths and births are those of a calendar year, the adjusted q0 divides the deaths by a "
+    "blend of that year's births and the last's, in which the last's have the weight a0, in years.",
     "The rules estimate a0 from the level of mortality alone. The limits of a0 from the data allow "
     "for chance and for the width of the age groups.",
     "A law's AIC gap is its distance from the best law; under about 2, the data cannot choose. "
@@ -31,11 +36,11 @@ _TRIANGLE_TERMS = (
 )
 
 
-def to_html(report: Report, progress: Progress = iter) -> str:
+def to_html(report: Analysis) -> str:
     title = f"Infant mortality in {_text(report.name)}"
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     with figures.themed():
-        body = "\n".join(_body(report, progress))
+        body = "\n".join(_body(report))
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -45,18 +50,59 @@ def to_html(report: Report, progress: Progress = iter) -> str:
     )
 
 
-def _body(report: Report, progress: Progress) -> Iterator[str]:
-    populations = report.populations
-    yield "<h2>How the file was read</h2>"
-    yield _list(report.how)
-    yield _list(report.warnings, "Warnings", "warning")
+def for_notebook(report: Analysis) -> str:
+    """The findings and the overview, without a style sheet that could leak into the notebook."""
+    overview = tables.overview(_in_order(report)[:_MOST_ROWS])
+    if (more := len(report.populations) - _MOST_ROWS) > 0:
+        overview = overview._replace(notes=[*overview.notes, f"summary() has {more:,} more."])
+    with figures.themed():
+        pictures = _figures(figures.of_report(report))
+    parts = [_list(headline.sentences(report)), pictures, _table(overview), _reading(report)]
+    if len(report.populations) <= _MOST_OPEN:
+        for found in report.populations:
+            own = [text for text in found.warnings if text not in report.warnings]
+            parts.append(_list([found.error] if found.error else own, _text(found.name)))
+    # The classes keep labels with dollar signs from being typeset as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _in_order(report: Analysis) -> list[Findings]:
+    """The latest year comes first."""
+    years = {found: year for run in series_of(report.populations).values() for year, found in run}
+    return sorted(report.populations, key=lambda found: -years.get(found, 0))
+
+
+def _reading(report: Analysis) -> str:
+    account = _list(report.warnings, "Warnings", "warning") + _list(report.how)
+    if not account:
+        return ""
+    title = "<summary><b>How the data were read</b></summary>"
+    return f"<details{' open' * bool(report.warnings)}>{title}{account}</details>"
+
+
+def _body(report: Analysis) -> Iterator[str]:
+    populations = _in_order(report)
+    yield "<h2>What was found</h2>"
+    yield _list(headline.sentences(report) or ["Each population's results follow."], kind="lead")
+    if report.warnings:
+        yield '<p class="warning">Read the <a href="#reading">warnings</a> first.</p>'
+    yield _figures(figures.of_report(report))
+    yield f'<div id="reading">{_reading(report)}</div>'
     if len(populations) > 1:
         yield f"<h2>{len(populations):,} populations</h2>"
-        yield _table(tables.overview(populations), "wide")
-        yield _figures(figures.of_report(report))
+        overview = _table(tables.overview(populations), "wide")
+        if len(populations) > _MOST_IN_FULL:  # A browser lays out only what is unfolded.
+            overview = f"<details><summary><b>A line for each</b></summary>{overview}</details>"
+        yield overview
+    if len(populations) > _MOST_IN_FULL:
+        outliers = [found for funnel in funnels(populations) for found in funnel.outliers()]
+        populations = list(dict.fromkeys([*outliers, *populations]))[:_MOST_IN_FULL]
+        first = ", those outside the funnel first" * bool(outliers)
+        yield f"<p>{_MOST_IN_FULL} follow in full{first}. The CSV and JSON reports have all.</p>"
     if len(populations) > _MOST_DRAWN and not report.triangles:
         yield f"<p>The first {_MOST_DRAWN} populations have figures of their own.</p>"
-    for place, found in enumerate(progress(populations)):
+    add_laws(populations)
+    for place, found in enumerate(populations):
         flag = " (not analysed)" if found.error else " (see warnings)" if found.warnings else ""
         yield f"<details{' open' if len(populations) <= _MOST_OPEN else ''}>"
         yield f"<summary><h2>{_text(found.name)}</h2> {tables.counts(found)}{flag}</summary>"
@@ -74,7 +120,10 @@ def _population(found: Findings, drawn: bool) -> Iterator[str]:
     yield f"{_table(tables.mean_ages(found))}</div>"
     if drawn:
         yield _figures(figures.of_population(found))
+    yield _table(tables.comparison(found))
+    yield _table(tables.comparison_by_age(found))
     yield _table(tables.life_table(found))
+    yield _table(tables.first_row(found))
     yield _table(tables.laws(found), "wide")
     yield _list(found.notes, "Notes")
     yield _list(tables.omissions(found), "Left out")

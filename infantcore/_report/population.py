@@ -1,38 +1,110 @@
-"""Run every method that one population's table can support."""
+"""Run every method but the laws on all the populations whose tables can support it."""
 
 import numpy as np
 import pandas as pd
 
+from infantcore._core.comparison.cohort import NEONATAL_END, PERIODS, Cohort, require_year
+from infantcore._core.comparison.limits import Interval, exact
 from infantcore._core.graduation.graduate import mean_age_interval
-from infantcore._core.hazard.fit_hazard import fit_hazard
-from infantcore._core.laws.catalogue import LAWS
 from infantcore._core.life_tables.from_counts import life_table
-from infantcore._core.log_cube.fit_biometric_table import fit_biometric_table
+from infantcore._core.log_cube.fit_biometric_table import fit_biometric_table, split_groups
+from infantcore._core.log_cube.postneonatal import Groups
+from infantcore._files import option
 from infantcore._inputs import SLACK, YEAR, ends_first_year
-from infantcore._report.findings import LEVEL, Findings, Interval
-from infantcore._report.mortality import add_rules, dying_in, life_table_deaths, proportion
-from infantcore._report.quality import doubts
+from infantcore._report.findings import LEVEL, Findings, together
 
-_NO_BIRTHS = "The births are not known. Give them with --births."
-_NEED_BIRTHS = ("mortality", "a0 rules", "laws", "log-cube split")
+NO_BIRTHS = f"The births are not known. Give them with {option('births')}."
+_NEED_BIRTHS = ("mortality", "laws", "log-cube split")
+_METHODS = ("infant mortality", "neonatal mortality", "post-neonatal mortality")
 _COUNTS = ("deaths", "exposure", "at_risk", "censored", "entries")
-_NEONATAL_ENDS = (28, 31)
-# On a coarse table this search can drift for seconds and find no maximum.
-_FINE_TABLES_ONLY = {"power-plus-exponential": 12}
 
 
-def analyze_ages(
-    found: Findings, counts: pd.DataFrame, sample_deaths: float | None = None, laws: bool = True
-) -> None:
-    """Fill in the findings from deaths by age. ``sample_deaths`` is their unweighted number."""
-    table = counts.sort_values("age").reset_index(drop=True).dropna(axis="columns", how="all")
-    saved, table = table, table.drop(columns=["rate", "probability"], errors="ignore")
-    found.deaths, found.life_table = float(table["deaths"].sum()), table
-    if "at_risk" in table or "exposure" in table:
-        with found.attempt("life table"):
-            found.life_table = table = life_table(saved)
-    if "at_risk" in table and table["age"].iloc[0] == 0:
-        found.births = float(table["at_risk"].iloc[0]) or None  # None if all enter late
+def analyze_ages(members: list[Findings], sample_deaths: dict[Findings, float | None]) -> None:
+    """Fill in the findings from the counts that each holds as its ``life_table``."""
+    together("life table", _add_life_tables, members)
+    for found in members:
+        _take_first_year(found, sample_deaths[found])
+    whole_year = []
+    for found in members:
+        with found.attempt("a0 from the data"):
+            require_year(_edges(found))
+            if found.cohort:
+                found.cohort.dying()  # refuses ages that nobody was followed through
+            if not found.deaths:
+                raise ValueError("Not estimable: there are no deaths to take the mean age of.")
+            whole_year.append(found)
+    together("a0 from the data", _add_a0, whole_year)
+    for found in members:
+        if found.cohort:
+            _add_mortality(found, found.cohort)
+            with found.attempt("log-cube split"):
+                _add_split(found, found.cohort)
+        else:
+            reason = "There is no life table." if "life table" in found.left_out else NO_BIRTHS
+            found.left_out |= dict.fromkeys([*_NEED_BIRTHS, "a0 rules"], reason)
+
+
+def analyze_triangles(found: Findings, lower: float, upper: float, births: float) -> None:
+    """Fill in the findings from a cohort's deaths in its year of birth and in the next."""
+    found.deaths = deaths = lower + upper
+    found.births = None if np.isnan(births) else births
+    if deaths > 0:
+        found.a0_days = Interval(*(YEAR * share for share in exact(upper, deaths)))
+    else:
+        found.left_out["a0 from the data"] = "There are no known deaths."
+    if births > 0 and births >= deaths:
+        found.mortality["q0"] = exact(deaths, births)
+    else:
+        found.left_out["mortality"] = (
+            NO_BIRTHS if found.births is None else "There are too few births for these deaths."
+        )
+
+
+def _stacked(tables: list) -> pd.DataFrame:
+    """Put tables one under another, told apart by a column ``population``."""
+    if len(tables) == 1:
+        return tables[0].dropna(axis="columns", how="all").reset_index(drop=True)
+    if any(not table.columns.equals(tables[0].columns) for table in tables):
+        raise ValueError("The tables have different columns.")
+    values = np.vstack([table.to_numpy() for table in tables])
+    numbers = np.arange(len(tables)).repeat(list(map(len, tables)))
+    return pd.DataFrame(values, columns=tables[0].columns).assign(population=numbers)
+
+
+def _add_life_tables(members: list[Findings]) -> None:
+    counts = _stacked([found.life_table for found in members])
+    if "at_risk" in counts or "exposure" in counts:
+        table = life_table(counts, by="population" if len(members) > 1 else None)
+        table = table.drop(columns="population", errors="ignore")
+        starts = np.flatnonzero(np.diff(counts.get("population", [0]), prepend=-1))
+        for found, rows in zip(members, np.split(table.to_numpy(), starts[1:]), strict=True):
+            found.life_table = pd.DataFrame(rows, columns=table.columns)
+            found.cohort = Cohort.of(found.life_table)
+
+
+def _edges(found: Findings) -> np.ndarray:
+    if found.cohort:
+        return found.cohort.edges
+    assert found.life_table is not None
+    age, width = (found.life_table[name].to_numpy() for name in ("age", "width"))
+    return np.append(age, age[-1] + width[-1])
+
+
+def _take_first_year(found: Findings, sample_deaths: float | None) -> None:
+    """Keep the ages under one, with q5 from the rest, and set the counts on the sample's scale."""
+    assert found.life_table is not None
+    table, edges = found.life_table, _edges(found)
+    if not found.cohort:
+        table = table.drop(columns=["rate", "probability", "survival"], errors="ignore")
+    last = abs(edges - YEAR).argmin()
+    if 0 < last < len(table) and ends_first_year(edges[last]):
+        fifth = np.flatnonzero(abs(edges - 5 * YEAR) <= 2)
+        if found.cohort and fifth.size and not np.isnan(found.cohort.probability).any():
+            found.q5 = float(1 - found.cohort.survival()[fifth[0]])
+        table = table.iloc[:last]
+    found.life_table, found.deaths = table, float(table["deaths"].to_numpy().sum())
+    if "at_risk" in table and edges[0] == 0:
+        found.births = float(table["at_risk"].to_numpy()[0]) or None  # None if all enter late
     if sample_deaths and found.deaths:
         # Precision comes from the children in the sample, whatever their weights add up to.
         scale = sample_deaths / found.deaths
@@ -41,102 +113,47 @@ def analyze_ages(
             f"Estimates are weighted. Limits rest on the {sample_deaths:,.0f} deaths in the sample "
             "and ignore its design, so they are too narrow."
         )
-    with found.attempt("a0 from the data"):
-        _add_a0(found, table)
-    if "probability" in table:
-        _add_mortality(found, table)
-        add_rules(found)
-        if laws:
-            _add_laws(found, table)
-        with found.attempt("log-cube split"):
-            _add_split(found, table)
-    else:
-        reason = "There is no life table." if "life table" in found.left_out else _NO_BIRTHS
-        found.left_out |= dict.fromkeys(_NEED_BIRTHS, reason)
-    found.warnings += doubts(found, table)
+    found.sample, found.cohort = table, found.cohort and Cohort.of(table)
 
 
-def analyze_triangles(found: Findings, lower: float, upper: float, births: float) -> None:
-    """Fill in the findings from a cohort's deaths in its year of birth and in the next."""
-    found.deaths = deaths = lower + upper
-    found.births = None if np.isnan(births) else births
-    if deaths > 0:
-        found.a0_days = Interval(*(YEAR * share for share in proportion(upper, deaths)))
-    else:
-        found.left_out["a0 from the data"] = "There are no known deaths."
-    if births > 0 and births >= deaths:
-        found.mortality["infant"] = proportion(deaths, births)
-    else:
-        found.left_out["mortality"] = (
-            _NO_BIRTHS if found.births is None else "There are too few births for these deaths."
-        )
-    add_rules(found)
-    found.warnings += doubts(found)
+def _add_a0(members: list[Findings]) -> None:
+    limits = mean_age_interval(_stacked([found.sample for found in members]), LEVEL)
+    rows = np.atleast_2d(limits[list(Interval._fields)].to_numpy()).tolist()
+    for found, row in zip(members, rows, strict=True):
+        found.a0_days = Interval(*row)
 
 
-def _require_year(table: pd.DataFrame) -> None:
-    first, last = table["age"].iloc[0], table["age"].iloc[-1] + table["width"].iloc[-1]
-    if first > 0 or not ends_first_year(last):
-        raise ValueError(f"The ages run from day {first:g} to {last:g}, not over the first year.")
-
-
-def _neonatal_end(table: pd.DataFrame) -> tuple[int, float]:
-    """Return how many groups are neonatal, and the age at which they end."""
-    if table["age"].iloc[0] > 0:
-        raise ValueError("The age groups do not start at birth.")
-    ends = (table["age"] + table["width"]).to_numpy()
-    near = (ends > _NEONATAL_ENDS[0] - SLACK) & (ends < _NEONATAL_ENDS[1] + SLACK)
-    if not near.any():
-        raise ValueError("No age group ends at 28 days or one month.")
-    return int(near.argmax()) + 1, float(ends[near][0])
-
-
-def _add_a0(found: Findings, table: pd.DataFrame) -> None:
-    _require_year(table)
-    if "probability" in table:
-        life_table_deaths(table)  # refuses ages that nobody was followed through
-    limits = mean_age_interval(table, LEVEL)
-    found.a0_days = Interval(*limits[list(Interval._fields)])
-
-
-def _add_mortality(found: Findings, table: pd.DataFrame) -> None:
-    with found.attempt("infant mortality"):
-        _require_year(table)
-        found.mortality["infant"] = dying_in(table, slice(None))
-    with found.attempt("neonatal mortality"):
-        groups, end = _neonatal_end(table)
-        found.mortality["neonatal"] = dying_in(table, slice(groups))
-        if abs(end - _NEONATAL_ENDS[0]) > SLACK:
+def _add_mortality(found: Findings, cohort: Cohort) -> None:
+    for period, method in zip(PERIODS, _METHODS, strict=True):
+        try:
+            found.mortality[period] = exact(*cohort.counts(cohort.rows(period)), LEVEL)
+        except (ValueError, ArithmeticError) as error:
+            found.leave_out(method, error)
+    if "neonatal" in found.mortality:
+        end = cohort.edges[cohort.rows("neonatal").stop]
+        if abs(end - NEONATAL_END) > SLACK:
             found.notes.append(f"The neonatal period ends at day {end:.3g} here, not at day 28.")
-    with found.attempt("post-neonatal mortality"):
-        _require_year(table)
-        found.mortality["postneonatal"] = dying_in(table, slice(_neonatal_end(table)[0], None))
 
 
-def _add_laws(found: Findings, table: pd.DataFrame) -> None:
-    if not table["deaths"].any():
-        found.left_out["laws"] = "There are no deaths."
-        return
-    groups, fits = int((table["exposure"] > 0).sum()), {}
-    for name, law in LAWS.items():
-        if (needed := len(law.parameters)) > groups:
-            reason = f"Not identified: it needs {needed} age groups, and the table has {groups}."
-            found.left_out[f"{name} law"] = reason
-        elif groups < (wanted := _FINE_TABLES_ONLY.get(name, 0)):
-            reason = f"It is tried from {wanted} age groups; with fewer, its two terms trade off."
-            found.left_out[f"{name} law"] = reason
-        else:
-            with found.attempt(f"{name} law"):
-                fits[name] = fit_hazard(table, name)
-    found.laws = dict(sorted(fits.items(), key=lambda item: item[1].aic))
-
-
-def _add_split(found: Findings, table: pd.DataFrame) -> None:
-    _require_year(table)
-    life_table_deaths(table)  # refuses ages that nobody was followed through
-    fit = fit_biometric_table(table, cutoff=_neonatal_end(table)[1])
-    limits = fit.summary(LEVEL)[list(Interval._fields)]
+def _add_split(found: Findings, cohort: Cohort) -> None:
+    assert found.sample is not None
+    first, table, edges = cohort.rows("postneonatal").start, found.sample, cohort.edges
+    cohort.dying()
+    if "at_risk" in table and is_closed(table) and cohort.probability.max() < 1:
+        year = Groups(edges[:-1], edges[1:], cohort.deaths, table["at_risk"].to_numpy())
+        fit = split_groups(year, first, [])
+    else:
+        fit = fit_biometric_table(table, cutoff=edges[first])
+    limits = fit.summary(LEVEL)
     for part in ("endogenous", "exogenous"):
-        found.parts[part] = Interval(*limits.loc[f"{part}_probability"])
+        estimate, _, *ends = limits.to_numpy()[limits.index.get_loc(f"{part}_probability")].tolist()
+        found.parts[part] = Interval(estimate, *ends)
     found.biometric = fit
     found.notes += fit.notes
+
+
+def is_closed(table: pd.DataFrame) -> bool:
+    """Whether nobody enters the table late or is counted as leaving it alive."""
+    return not any(
+        table[name].to_numpy().any() for name in ("censored", "entries") if name in table
+    )

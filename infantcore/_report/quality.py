@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 
+from infantcore._core.comparison.limits import exact
 from infantcore._report.findings import Findings
-from infantcore._report.mortality import proportion
+from infantcore._types import Floats
 from infantcore.errors import NotIdentifiedError
 
 _FEW_DEATHS = 20
@@ -19,9 +19,10 @@ _RADIXES = (1_000, 10_000, 100_000)
 _LINEARITY_LEVEL = 0.01
 
 
-def doubts(found: Findings, table: pd.DataFrame | None = None) -> Iterator[str]:
-    """Yield a sentence for each. The deaths in ``table`` are on the scale of the sample."""
-    deaths = found.deaths if table is None else table["deaths"].sum()
+def doubts(found: Findings) -> Iterator[str]:
+    """Yield a sentence for each, judging the deaths on the scale of the sample."""
+    table = found.sample
+    deaths = found.deaths if table is None else table["deaths"].to_numpy().sum()
     if deaths == 0:
         yield "There are no deaths. Check that zero does not stand for 'unknown'."
     elif deaths is not None and deaths < _FEW_DEATHS:
@@ -31,22 +32,20 @@ def doubts(found: Findings, table: pd.DataFrame | None = None) -> Iterator[str]:
             f"There are exactly {found.births:,.0f} births. If the counts were scaled to that "
             "number, the limits mean nothing."
         )
-    if (q0 := found.mortality.get("infant")) and deaths:
+    if (q0 := found.mortality.get("q0")) and deaths:
         if q0.upper < _PLAUSIBLE_Q0[0]:
             yield "Infant mortality is under 1 per 1,000. Check the births, and for missing deaths."
         if q0.lower > _PLAUSIBLE_Q0[1]:
             yield "Infant mortality is over 400 per 1,000. Check that the births are complete."
     if table is not None:
-        yield from _early_deaths(table)
+        yield from _early_deaths(*(table[name].to_numpy() for name in ("age", "width", "deaths")))
     yield from _split(found)
 
 
-def _early_deaths(table: pd.DataFrame) -> Iterator[str]:
-    if table["age"].iloc[0] > 0:
-        return
-    ends, cumulative = (table["age"] + table["width"]).to_numpy(), table["deaths"].cumsum()
-    week, month = (cumulative[np.isclose(ends, day)].sum(min_count=1) for day in (7, 28))
-    if month > 0 and week >= 0 and proportion(week, month).upper < 0.5:
+def _early_deaths(age: Floats, width: Floats, deaths: Floats) -> Iterator[str]:
+    by_then = dict(zip(np.round(age + width, 4).tolist(), deaths.cumsum().tolist(), strict=True))
+    week, month = by_then.get(7), by_then.get(28)
+    if age[0] == 0 and month and week is not None and exact(week, month).upper < 0.5:
         yield (
             f"Only {week / month:.0%} of neonatal deaths fall in the first week, where most "
             "usually do. Early deaths may be missing, or counted as stillbirths."

@@ -5,10 +5,11 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from infantcore._report.findings import LEVEL, Findings, Interval
+from infantcore._core.comparison.limits import Interval
+from infantcore._report.findings import LEVEL, Findings
 
 LIMITS = f"{LEVEL:.0%} limits"
-_PERIODS = {"infant": "Infant", "neonatal": "Neonatal", "postneonatal": "Post-neonatal"}
+PERIODS = {"q0": "Infant", "neonatal": "Neonatal", "postneonatal": "Post-neonatal"}
 _BIDI_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 _ABSENT = "-"
 
@@ -36,7 +37,9 @@ def inert(text: object, longest: int | None = None) -> str:
 
 
 def number(value: float | None, digits: int = 0, per: float = 1) -> str:
-    return _ABSENT if value is None or not math.isfinite(value) else f"{per * value:,.{digits}f}"
+    if value is None or math.isnan(value):
+        return _ABSENT
+    return "infinity" if value == math.inf else f"{per * value:,.{digits}f}"
 
 
 def counts(found: Findings) -> str:
@@ -46,20 +49,25 @@ def counts(found: Findings) -> str:
 
 def overview(populations: Iterable[Findings], without: Sequence[str] = ()) -> Table:
     """One row for each population, without these columns and those that none can fill."""
-    header = ["Population", "Births", "Deaths", "q0", "Neonatal", "a0", "a0 limits", "a0 by rule"]
+    header = ["Population", "Births", "Deaths", "q0", "q0 limits", "Adjusted", "Ratio"]
+    header += ["Ratio limits", "Neonatal", "a0", "a0 limits", "a0 by rule", "Warnings"]
     rows = []
     for found in populations:
-        infant, neonatal = (found.mortality.get(name) for name in ("infant", "neonatal"))
-        rule, a0 = found.rules.get("andreev-kingkade"), found.a0_days
+        cells = {name: _with_limits(value, 2, 1000) for name, value in found.mortality.items()}
+        ratio = found.against and Interval(*found.against[1].summary().to_numpy()[0, -3:])
+        rule, absent = found.rules.get("andreev-kingkade"), [_ABSENT] * 2
         rows.append(
             [
                 found.name,
                 number(found.births),
                 number(found.deaths),
-                number(infant.estimate if infant else None, 2, 1000),
-                number(neonatal.estimate if neonatal else None, 2, 1000),
-                *(_with_limits(a0, 1) if a0 else [_ABSENT] * 2),
+                *cells.get("q0", absent),
+                cells.get("q0_adjusted", absent)[0],
+                *(_with_limits(ratio, 2) if ratio else absent),
+                cells.get("neonatal", absent)[0],
+                *(_with_limits(found.a0_days, 1) if found.a0_days else absent),
                 number(rule.days if rule else None, 1),
+                "Not analysed" if found.error else number(len(found.warnings) or None),
             ]
         )
     filled = [i for i in range(len(header)) if any(row[i] != _ABSENT for row in rows)]
@@ -69,16 +77,51 @@ def overview(populations: Iterable[Findings], without: Sequence[str] = ()) -> Ta
         "a0": f"a0 is the mean age at infant death in days, with {LIMITS}.",
         "a0 by rule": "The rule is Andreev and Kingkade's.",
         "q0": "Mortality is per 1,000 births.",
+        "Adjusted": "The adjusted q0 allows for the change in births since the year before.",
+        "Ratio": "The ratio is of q0, over that of the population compared with.",
     }
     note = " ".join(sentence for column, sentence in notes.items() if column in header)
     return Table("Overview", header, rows, [note] if note else [])
 
 
 def mortality(found: Findings) -> Table:
-    values = {_PERIODS[name]: value for name, value in found.mortality.items()}
+    names = PERIODS | {"q0_adjusted": "Infant, adjusted"}
+    values = {names[name]: value for name, value in found.mortality.items()}
     values |= {f"{name.capitalize()} part": value for name, value in found.parts.items()}
     rows = [[name, *_with_limits(value, 2, 1000)] for name, value in values.items()]
+    rows += [["Under five", number(found.q5, 2, 1000), ""]] * (found.q5 is not None)
     return Table("Deaths per 1,000 births", ["", "Estimate", LIMITS], rows)
+
+
+def first_row(found: Findings) -> Table:
+    cells = [number(value, 4 if name == "a0" else 6) for name, value in found.first_row.items()]
+    title = "First row of a full life table, in years and for one birth"
+    return Table(title, ["Age", *found.first_row], [["0", *cells]] if cells else [])
+
+
+def comparison(found: Findings) -> Table:
+    if not found.against:
+        return Table("Comparison", [], [])
+    base, result = found.against
+    names, rows = [*PERIODS.values(), "a0"], []
+    for name, (before, _, *gaps) in zip(names, result.summary().to_numpy(), strict=True):
+        form = (1, 1) if name == "a0" else (2, 1000)
+        difference, ratio = _with_limits(Interval(*gaps[:3]), *form), Interval(*gaps[3:])
+        rows += [[name, *difference, *_with_limits(ratio, 2)]] * (not math.isnan(before + gaps[0]))
+    notes = ["Differences are per 1,000 births, and in days for a0.", *result.notes]
+    header = ["", "Difference", LIMITS, "Ratio", LIMITS]
+    return Table(f"Against {inert(base.name, 60)}", header, rows, notes)
+
+
+def comparison_by_age(found: Findings) -> Table:
+    rows = [
+        [_span(age, width), *_with_limits(Interval(*ratio), 2), number(part, 2, 1000)]
+        for age, width, *ratio, part in (
+            found.against[1].by_age.to_numpy() if found.against else ()
+        )
+    ]
+    header = ["Age in days", "Rate ratio", LIMITS, "Part of the gap per 1,000"]
+    return Table("The gap by age", header, rows)
 
 
 def mean_ages(found: Findings) -> Table:
@@ -104,7 +147,7 @@ def life_table(found: Findings) -> Table:
         columns["deaths"] = ("Deaths", 1, 1)
     rows = [
         [
-            f"{_day(row['age'])} to {_day(row['age'] + row['width'])}",
+            _span(row["age"], row["width"]),
             *(number(row[name], *form[1:]) for name, form in columns.items()),
         ]
         for row in table.to_dict("records")
@@ -114,9 +157,9 @@ def life_table(found: Findings) -> Table:
 
 
 def laws(found: Findings) -> Table:
-    rows, notes = [], []
-    best = min((fit.aic for fit in found.laws.values()), default=0)
-    for name, fit in found.laws.items():
+    fits, rows, notes = found.laws or {}, [], []
+    best = min((fit.aic for fit in fits.values()), default=0)
+    for name, fit in fits.items():
         spare = len(fit.expected) - len(fit.params)
         params = ", ".join(f"{key}={value:.3g}" for key, value in fit.params.items())
         rows.append([name, number(fit.aic - best, 1), number(fit.deviance, 1), str(spare), params])
@@ -135,8 +178,8 @@ def omissions(found: Findings) -> list[str]:
     return [f"{', '.join(names)}: {reason}" for reason, names in methods.items()]
 
 
-def _day(age: float) -> str:
-    return f"{age:.2g}" if age < 1 else f"{round(age, 1):g}"
+def _span(age: float, width: float) -> str:
+    return " to ".join(f"{x:.2g}" if x < 1 else f"{round(x, 1):g}" for x in (age, age + width))
 
 
 def _with_limits(value: Interval, digits: int, per: float = 1) -> list[str]:

@@ -5,17 +5,19 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from infantcore._report import tables
-from infantcore._report.findings import Findings, Report
+from infantcore._report.findings import Analysis, Findings
+from infantcore._report.laws import add_laws
 from infantcore._report.tables import Table, inert
 
-#: With more populations than this, each gets one line.
-MOST_IN_FULL = 3
+# With more populations than this, each gets one line.
+_MOST_IN_FULL = 3
 _MOST_ROWS = 14
 _MOST_SENTENCES = 8
 _BEST_LAWS = 3
 _WIDTH = 76  # fits the book's page, and so a terminal of 80 columns
 _NAME_WIDTH = 28  # names of up to this length push the spare columns out of the overview
-_SPARE_COLUMNS = ("Neonatal", "a0 by rule")
+_PAGE_COLUMNS = ("q0 limits", "Adjusted", "Warnings")
+_SPARE_COLUMNS = ("Neonatal", "a0 by rule", "a0 limits", "a0")
 _SHORTEST_NAME = 16
 _WRAPPED = "Parameters"  # the one column of prose
 
@@ -26,14 +28,15 @@ def reading(name: str, how: Sequence[str], warnings: Sequence[str]) -> str:
     return "\n".join([*lines, *_sentences(warnings, "Warning: ")])
 
 
-def summary(report: Report) -> str:
+def summary(report: Analysis) -> str:
     """Give a few populations in full, or many in a line each."""
-    if len(report.populations) > MOST_IN_FULL:
+    if len(report.populations) > _MOST_IN_FULL:
         return "\n".join(_many(report))
+    add_laws(report.populations)
     return "\n".join(line for found in report.populations for line in _one(found, report))
 
 
-def _one(found: Findings, report: Report) -> Iterator[str]:
+def _one(found: Findings, report: Analysis) -> Iterator[str]:
     counts = tables.counts(found)
     heading = ": ".join(filter(None, [inert(found.name, _WIDTH - 2 - len(counts)), counts]))
     yield from ("", heading, "=" * len(heading))
@@ -46,6 +49,9 @@ def _one(found: Findings, report: Report) -> Iterator[str]:
         tables.life_table(found),
         tables.mortality(found),
         tables.mean_ages(found),
+        tables.first_row(found),
+        tables.comparison(found),
+        tables.comparison_by_age(found),
         laws._replace(rows=best, notes=notes),
     ):
         if table.rows:
@@ -56,11 +62,12 @@ def _one(found: Findings, report: Report) -> Iterator[str]:
     yield from _sentences(tables.omissions(found), "Left out: ")
 
 
-def _many(report: Report) -> Iterator[str]:
+def _many(report: Analysis) -> Iterator[str]:
     populations = report.populations
     needed = min(_NAME_WIDTH, max(len(found.name) for found in populations))
-    for dropped in range(len(_SPARE_COLUMNS) + 1):
-        table = tables.overview(populations, without=_SPARE_COLUMNS[:dropped])
+    spare = _SPARE_COLUMNS[: 4 if any(found.against for found in populations) else 2]
+    for dropped in range(len(spare) + 1):
+        table = tables.overview(populations, without=[*_PAGE_COLUMNS, *spare[:dropped]])
         if _room_for_names(table) >= needed:
             break
     yield from ("", *_table(table._replace(title=f"{len(populations):,} populations")), "")
@@ -71,10 +78,10 @@ def _many(report: Report) -> Iterator[str]:
         "Left out: ": [tables.omissions(found) for found in populations],
     }.items():
         yield from _sentences(_tallied(populations, said), prefix, _MOST_SENTENCES // 2)
-    yield "For every population in full, add --html FILE or --json."
+    yield "For every population, add --html FILE, --csv FILE or --json."
 
 
-def _own_warnings(found: Findings, report: Report) -> list[str]:
+def _own_warnings(found: Findings, report: Analysis) -> list[str]:
     return [warning for warning in found.warnings if warning not in report.warnings]
 
 

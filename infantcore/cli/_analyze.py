@@ -4,7 +4,6 @@ import math
 import re
 import sys
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +49,21 @@ def _ages(
     metavar="N|FILE",
     callback=_births,
     help="Live births, if FILE has none: a number, or a file with those of each population.",
+)
+@click.option(
+    "--previous-births",
+    metavar="N|FILE",
+    callback=_births,
+    help="Live births of the year before, to correct q0 for a change in their number.",
+)
+@click.option("--compare", metavar="LABEL", help="Set every population against this one.")
+@click.option(
+    "--csv",
+    type=click.Path(dir_okay=False, writable=True, allow_dash=True, path_type=Path),
+    is_flag=False,
+    flag_value="-",
+    metavar="[FILE]",
+    help="Write a row for each population to FILE, or print them.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON: one object per population.")
 @click.option(
@@ -103,6 +117,9 @@ def analyze(
     file: Path | None,
     example: bool,
     births: float | Path | None,
+    previous_births: float | Path | None,
+    compare: str | None,
+    csv: Path | None,
     as_json: bool,
     html: Path | None,
     cohort: int | None,
@@ -120,54 +137,69 @@ def analyze(
     if example == (file is not None):
         raise click.UsageError("Give either a FILE or --example.")
     file = file or book_root() / "book" / "example.csv"
-    if html:
-        _check_destination(html, [file, births])
+    prints_csv = csv == Path("-")
+    if as_json and prints_csv:
+        raise click.UsageError("Both --json and --csv would print. Give --csv a FILE.")
+    saved = {"html": html, "csv": None if prints_csv else csv}
+    for kind, path in saved.items():
+        if path:
+            _check_destination(path, kind, [file, births, previous_births, options["source"]])
+    if html and csv and html.resolve() == csv.resolve():
+        raise click.UsageError("Give --html and --csv different files.")
     from infantcore._report import run, terminal
     from infantcore._report.as_json import to_json
+    from infantcore._report.as_table import to_csv
+    from infantcore._report.report import Report
     from infantcore._report.tables import inert
 
     given = {name: value for name, value in options.items() if value}
     if "by" in given:
         given["by"] = [name for name in given["by"] if name]  # --by '' pools every population
+    aside = as_json or prints_csv
     try:
         table = run.read(file, births, cohort, **given)
+        _say(terminal.reading(file.name, table.attrs["how"], table.attrs["warnings"]), err=aside)
+        found = run.analyze(table, file.name, compare, previous_births)
     except ValueError as error:  # its message may quote the file
         raise click.ClickException("\n".join(map(inert, str(error).split("\n")))) from error
-    _say(terminal.reading(file.name, table.attrs["how"], table.attrs["warnings"]), err=as_json)
-    report = run.analyze(
-        table,
-        file.name,
-        partial(_progress, "Analysing"),
-        laws_up_to=math.inf if as_json or html else terminal.MOST_IN_FULL,
-    )
-    if html:
-        from infantcore._report.page import to_html
-
-        write_whole(html, to_html(report, partial(_progress, "Writing the page")).encode())
-    _say(to_json(report) if as_json else terminal.summary(report))
-    if html:
-        _say(f"Wrote {inert(html)}", err=as_json)
+    for kind, path in saved.items():
+        if path:
+            write_whole(
+                path, (Report(found).to_html() if kind == "html" else to_csv(found)).encode()
+            )
+    if prints_csv:
+        click.echo(to_csv(found).encode(), nl=False)
+    else:
+        _say(to_json(found, _progress) if as_json else terminal.summary(found))
+    for path in filter(None, saved.values()):
+        _say(f"Wrote {inert(path)}", err=aside)
 
 
-def _check_destination(html: Path, inputs: Iterable[object]) -> None:
-    if not html.parent.is_dir():
-        raise click.BadParameter(f"there is no folder {html.parent}.", param_hint="--html")
-    if html.exists() and any(isinstance(path, Path) and html.samefile(path) for path in inputs):
+def _check_destination(path: Path, kind: str, inputs: Iterable[Any]) -> None:
+    hint = f"--{kind}"
+    if not path.parent.is_dir():
+        raise click.BadParameter(f"there is no folder {path.parent}.", param_hint=hint)
+    files = [Path(name) for name in inputs if isinstance(name, str | Path)]
+    if path.exists() and any(other.exists() and path.samefile(other) for other in files):
+        raise click.BadParameter("that is a file to be read. Give another name.", param_hint=hint)
+    if not path.is_file() or not path.stat().st_size:
+        return
+    if kind == "html" and path.suffix.lower() not in (".html", ".htm"):
         raise click.BadParameter(
-            "that is a file to be read. Give the page another name.", param_hint="--html"
+            f"{path} exists and is no web page. Give a name that ends in .html.", param_hint=hint
         )
-    if html.is_file() and html.stat().st_size and html.suffix.lower() not in (".html", ".htm"):
-        raise click.BadParameter(
-            f"{html} exists and is no web page. Give a name that ends in .html.",
-            param_hint="--html",
-        )
+    with path.open("rb") as stream:
+        if kind == "csv" and not stream.readline(100_000).endswith(b",warnings,error\r\n"):
+            raise click.BadParameter(
+                f"{path} exists and is no earlier report. Give another name.", param_hint=hint
+            )
 
 
-def _progress(title: str, items: list) -> Iterable:
+def _progress(batches: list) -> Iterable:
     from tqdm import tqdm
 
     # disable=None draws only on a terminal.
-    return tqdm(items, title, unit=" populations", delay=_PROGRESS_AFTER, leave=False, disable=None)
+    return tqdm(batches, "Fitting laws", delay=_PROGRESS_AFTER, leave=False, disable=None)
 
 
 def _say(text: str, err: bool = False) -> None:

@@ -4,6 +4,7 @@ One that is given a stand-in table stamps its figure "simulated stand-in".
 """
 
 from infantcore.plots._biometric import log_cube
+from infantcore.plots._comparison import comparison
 from infantcore.plots._family import family_tree
 from infantcore.plots._fits import fit_with_residuals, intervals, strata
 from infantcore.plots._hump import birth_hump
@@ -15,6 +16,7 @@ from infantcore.plots._theme import use_theme
 __all__ = [
     "begin",
     "birth_hump",
+    "comparison",
     "family_tree",
     "fit_with_residuals",
     "intervals",

@@ -143,7 +143,7 @@ def test_labels_stay_text(run):
     page = BeautifulSoup(Path("page.html").read_text("utf-8"), "html.parser")
     assert not page.select("script, link, a")
     images = [image["src"].removeprefix("data:image/svg+xml;base64,") for image in page("img")]
-    assert len(images) == 1 + 2 * len(labels)
+    assert len(images) == 2 + 2 * len(labels)
     drawn = "".join(ElementTree.fromstring(b64decode(images[0])).itertext())
     for text in (result.stdout, page.get_text(), drawn):
         assert not {"\x1b", "\u202e"} & set(text)
@@ -207,7 +207,7 @@ def test_hmd_output_files(analyzed, user_files):
     found = labelled(cohorts, "1990", "both")
     assert round(found["a0_days"] / 365, 5) == 0.11818
     assert found["q0"] is None
-    assert "a0 by birth cohort" in Path("page.html").read_text("utf-8")
+    assert "mean age at infant death by year" in Path("page.html").read_text("utf-8")
 
 
 def test_hmd_births_alone_are_refused(run, user_files):

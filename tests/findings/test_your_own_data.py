@@ -257,6 +257,27 @@ def test_five_parameters_rebuild_the_table(load_original):
     assert np.abs(rebuilt - daily["deaths"]).sum() / 2 / daily["deaths"].sum() < 0.03
 
 
+@pytest.mark.finding(
+    PAGE,
+    """Infant mortality is # times as high for non-Hispanic Black as for non-Hispanic White mothers.
+    In the original data the hazards are not proportional: the ratio is highest on the first day and
+    lowest in the rest of that week, for each sex and cohort.""",
+)
+@pytest.mark.parametrize("breaks", [[0, 1, 7, 28, 91, 182, 365], [0, 1, 7, 28, 365]])
+def test_the_gap_by_origin_is_widest_on_the_first_day(load_original, breaks):
+    origins = load_original("us-daily-strata").query("variable == 'origin'")
+    for _, rows in origins.groupby(["cohort", "sex"], observed=True):
+        gap = ic.compare(
+            *(
+                ic.life_table(rows[rows["group"] == f"Non-Hispanic {name}"], breaks=breaks)
+                for name in ("White", "Black")
+            )
+        )
+        ratios = gap.by_age["ratio"]
+        assert (ratios.argmax(), ratios.argmin()) == (0, 1)
+        assert gap.proportional_hazards.p_value < 1e-6
+
+
 def firmness(load):
     """The default's error. Its interval resamples whole countries."""
     both = Countries(load)

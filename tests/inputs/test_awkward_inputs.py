@@ -180,6 +180,11 @@ CALLS = {
         ic.aggregate_transitions,
         *(Rows(EPISODES.assign(age_unit=IN_WEEKS), (("entry", 7), ("exit", 7))), WEEKS),
     ),
+    "analyze": (
+        lambda table: ic.analyze(table).summary()[["q0", "q0_upper", "a0_days", "exogenous"]],
+        Table(SEVERAL),
+    ),
+    "compare": (lambda a, b: ic.compare(a, b).by_age, Table(ONE), Table(infants(2))),
     "combine_states": (
         ic.combine_states,
         Table(ic.aggregate_transitions(EPISODES, EDGES, by="group")),
@@ -319,7 +324,7 @@ NO_SUCH_INPUT = {
     *("datasets.fetch", "datasets.load", "datasets.names", "datasets.status"),
     *("replication.papers", "replication.record", "replication.run", "replication.to_csv"),
     *("plots.begin", "plots.family_tree", "plots.label_line", "plots.show_table"),
-    *("plots.slider", "plots.use_theme"),
+    *("plots.comparison", "plots.slider", "plots.use_theme"),
 }
 
 # The awkward inputs.

@@ -40,8 +40,8 @@ def saved(tmp_path):
 
 
 def analysed(path, **options):
-    report = run.analyze(run.read(path, None, **options), "a", laws_up_to=0)
-    return report.populations[0].mortality["infant"], " ".join(report.warnings)
+    report = run.analyze(run.read(path, None, **options), "a")
+    return report.populations[0].mortality["q0"], " ".join(report.warnings)
 
 
 @pytest.mark.parametrize("scale", [1e-4, 3, 3000, 1e6])

@@ -9,10 +9,12 @@ from lifelines import KaplanMeierFitter
 from scipy.stats import binomtest
 
 import infantcore as ic
+from infantcore._core.comparison.limits import exact
 from infantcore._report import run, terminal
 from infantcore._report.as_json import to_json
 from infantcore._report.findings import Findings
-from infantcore._report.mortality import add_rules, proportion
+from infantcore._report.laws import add_laws
+from infantcore._report.rules import add_rules
 
 BREAKS = [0, 1, 7, 28, 91, 182, 365]
 DEATHS = [171, 86, 63, 58, 41, 33]
@@ -26,11 +28,13 @@ def counts(deaths=DEATHS, births=124_300, breaks=BREAKS):
 
 
 def one(table):
-    return run.analyze(table, "table").populations[0]
+    populations = run.analyze(table, "table").populations
+    add_laws(populations)
+    return populations[0]
 
 
 @pytest.mark.parametrize(
-    ("period", "deaths"), [("infant", 452), ("neonatal", 320), ("postneonatal", 132)]
+    ("period", "deaths"), [("q0", 452), ("neonatal", 320), ("postneonatal", 132)]
 )
 def test_mortality_has_exact_binomial_limits(period, deaths):
     expected = [deaths / 124_300, *binomtest(deaths, 124_300).proportion_ci()]
@@ -39,7 +43,7 @@ def test_mortality_has_exact_binomial_limits(period, deaths):
 
 def test_no_deaths_give_the_rule_of_three_and_no_fits():
     found = one(counts([0] * 6, 500))
-    assert list(found.mortality["infant"]) == pytest.approx([0, 0, 1 - 0.025 ** (1 / 500)])
+    assert list(found.mortality["q0"]) == pytest.approx([0, 0, 1 - 0.025 ** (1 / 500)])
     assert {"a0 from the data", "laws", "log-cube split"} <= set(found.left_out)
     assert "no deaths" in found.warnings[0]
 
@@ -51,7 +55,7 @@ def test_censoring_biases_neither_mortality_nor_a0():
     records = pd.DataFrame({"exit": exits, "event": exits == lifetimes})
     found = one(ic.life_table_from_records(records, [0, 1, 7, 28, *range(60, 360, 30), 365]))
     survival = KaplanMeierFitter().fit(records["exit"], records["event"]).predict(365)
-    assert found.mortality["infant"].estimate == pytest.approx(1 - survival, rel=0.01)
+    assert found.mortality["q0"].estimate == pytest.approx(1 - survival, rel=0.01)
     assert found.a0_days.lower < lifetimes[lifetimes < 365].mean() < found.a0_days.upper
     assert exits[records["event"] & (exits < 365)].mean() < found.a0_days.lower
 
@@ -69,7 +73,7 @@ def test_the_scale_of_weights_does_not_narrow_the_limits():
     weighted.attrs["populations"] = {(): {"sample_deaths": sum(DEATHS)}}
     found, sample = one(weighted), one(counts())
     assert found.deaths == 452_000
-    assert found.mortality["infant"] == pytest.approx(sample.mortality["infant"])
+    assert found.mortality["q0"] == pytest.approx(sample.mortality["q0"])
     assert found.a0_days == pytest.approx(sample.a0_days)
     assert found.parts["exogenous"] == pytest.approx(sample.parts["exogenous"])
 
@@ -99,10 +103,10 @@ def test_part_of_a_year_gives_no_infant_mortality():
     ],
 )
 def test_rules_use_the_sex_only_where_it_is_clear(labels, intercept, slope):
-    found = Findings(labels, mortality={"infant": proportion(50, 1000)})
-    add_rules(found)
+    found = Findings(labels, mortality={"q0": exact(50, 1000)})
+    add_rules([found])
     assert found.rules["coale-demeny"].days == pytest.approx(365 * (intercept + slope * 0.05))
-    assert "under-five" in found.left_out["alexander-root rule"]
+    assert "one to four" in found.left_out["alexander-root rule"]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +129,7 @@ def test_an_impossible_population_does_not_stop_the_next():
     table = pd.concat([counts().assign(place="a", deaths=1e6), counts().assign(place="b")])
     bad, good = run.analyze(table, "table").populations
     assert "more die" in bad.left_out["life table"]
-    assert good.mortality["infant"].estimate == pytest.approx(452 / 124_300)
+    assert good.mortality["q0"].estimate == pytest.approx(452 / 124_300)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,6 +1,7 @@
 """Rules that approximate a0 from the level of infant mortality."""
 
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -118,8 +119,8 @@ def a0(
     probability = level if measure == "q0" else level / (1 + (1 - years) * level)
     too_low = under_five < probability * (1 - 1e-9)
     inputs.refuse("q5", too_low, "It counts deaths from birth, so it cannot be below q0.")
-    _warn_outside_range(rule, probability, sexes)
-    _warn_of_ratio(rule, probability / under_five)
+    for note in range_notes(rule, probability, sexes, probability / under_five):
+        warnings.warn(note, stacklevel=2)
     return inputs.shaped(years)
 
 
@@ -153,28 +154,22 @@ def _converted(level: Floats, wanted: str, piece: Piece, slope: Floats | float) 
         return 2 * level / (linear + np.sqrt(linear**2 - 4 * sign * slope * level**2))
 
 
-def _warn_outside_range(rule: str, q0: Floats, sexes: np.ndarray) -> None:
-    outside = np.zeros(len(q0), dtype=bool)
-    ranges = RULES[rule].q0_range
-    for sex, (lowest, highest) in ranges.items():
+def range_notes(rule: str, q0: Floats, sexes: np.ndarray, ratio: Floats) -> Iterator[str]:
+    """Say where q0, or the ratio q0 / q5, lies outside the rule's range."""
+    definition, outside = RULES[rule], np.zeros(len(q0), dtype=bool)
+    for sex, (lowest, highest) in definition.q0_range.items():
         outside |= (sexes == sex) & ((q0 < lowest) | (q0 > highest))
     if outside.any():
         first = outside.argmax()
-        lowest, highest = ranges[sexes[first]]
+        lowest, highest = definition.q0_range[sexes[first]]
         more = f" (and {outside.sum() - 1:,} more)" if outside.sum() > 1 else ""
-        warnings.warn(
+        yield (
             f"q0 = {q0[first]:.3g}{more} is outside the range of the {rule} rule, "
-            f"{lowest:g} to {highest:g}. {RULES[rule].basis}",
-            stacklevel=3,
+            f"{lowest:g} to {highest:g}. {definition.basis}"
         )
-
-
-def _warn_of_ratio(rule: str, ratio: Floats) -> None:
-    lowest, highest = RULES[rule].ratio_range or (0, 1)
-    outside = ratio[(ratio < lowest) | (ratio > highest)]
-    if outside.size:
-        warnings.warn(
-            f"q0 / q5 = {outside[0]:.3g} is outside the range of the {rule} rule, "
-            f"{lowest:g} to {highest:g}. {RULES[rule].basis}",
-            stacklevel=3,
+    lowest, highest = definition.ratio_range or (0, 1)
+    if (odd := ratio[(ratio < lowest) | (ratio > highest)]).size:
+        yield (
+            f"q0 / q5 = {odd[0]:.3g} is outside the range of the {rule} rule, "
+            f"{lowest:g} to {highest:g}. {definition.basis}"
         )

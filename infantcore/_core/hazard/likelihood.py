@@ -6,7 +6,7 @@ the others as they are, in the order of the law's ``kinds``.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -73,6 +73,7 @@ class Likelihood(Model):
         return ages, weights, np.cumsum([0] + [len(nodes) for nodes, _ in rules[:-1]])
 
 
+@lru_cache(maxsize=1024)
 def _rule(age: float, width: float, finest: float) -> tuple[Floats, Floats]:
     """Gauss-Legendre panels in log age, where even the spike at birth is smooth."""
     start = age if age > 0 else min(finest, width) * _NEGLIGIBLE

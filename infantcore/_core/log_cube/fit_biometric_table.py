@@ -75,8 +75,14 @@ def fit_biometric_table(table: pd.DataFrame, cutoff: float = 28) -> BiometricFit
         "nobody at risk survives the interval",
         "Check 'at_risk', which counts all living children, not only those who die.",
     )
+    return split_groups(Groups(start, end, deaths, at_risk), first, source_note(table))
+
+
+def split_groups(year: Groups, first: int, notes: list[str]) -> BiometricFit:
+    """Split a checked year whose post-neonatal groups begin with row ``first``."""
+    start, end, deaths, at_risk = year.start, year.end, year.deaths, year.at_risk
     sample = Groups(start[first:], end[first:], deaths[first:], at_risk[first:])
-    require_deaths(sample, cutoff)
+    require_deaths(sample, start[first])
     length = log_cube(sample.end) - log_cube(sample.start)
     weight = sample.at_risk * length / np.expm1(sample.fit()[0] * length)
     risk = deaths / at_risk
@@ -89,7 +95,7 @@ def fit_biometric_table(table: pd.DataFrame, cutoff: float = 28) -> BiometricFit
         leverage=np.append(np.zeros(first), weight / (weight @ length)),
         last=float(end[-1]),
     )
-    return finished(curve, sample, float(start[first]), source_note(table))
+    return finished(curve, sample, float(start[first]), notes)
 
 
 def _first_year(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:

@@ -1,6 +1,7 @@
 """The likelihood of post-neonatal deaths, from records or from groups, and what rests on it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -66,12 +67,21 @@ class Groups:
 
     def fit(self, clock: Clock = LOG_CUBE, shape: float = np.nan) -> tuple[float, float]:
         """Return the best constant hazard on a clock, and its binomial log-likelihood."""
+        return self._line if clock is LOG_CUBE else self._fit(clock, shape)
+
+    @cached_property
+    def _line(self) -> tuple[float, float]:
+        return self._fit(LOG_CUBE, np.nan)
+
+    def _fit(self, clock: Clock, shape: float) -> tuple[float, float]:
         deaths = self.deaths.sum()
         if deaths == 0:
             return 0.0, 0.0
         width = (clock.time(self.end, shape) - clock.time(self.start, shape)).clip(1e-300)
         survived = (self.at_risk - self.deaths) @ width
         rate = deaths / (self.at_risk @ width)
+        if len(width) == 1 and deaths < self.at_risk[0]:
+            rate = -np.log1p(-deaths / self.at_risk[0]) / width[0]
         for _ in range(1000):
             # Those who die contribute the time that the current rate expects them to live.
             lived = width * share_lived(rate * width)

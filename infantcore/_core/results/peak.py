@@ -1,7 +1,8 @@
 """The peak that a search returned: its uncertainty, its doubts and its refits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ class Peak:
     def n_free(self) -> int:
         return len(self.box.free)
 
-    @property
+    @cached_property
     def rates(self) -> Floats:
         return np.exp(self.model.log_rates(self.working[None])[0])
 
@@ -111,22 +112,15 @@ class Peak:
         return climb(space, deaths, model.exposure, points, steps)
 
     def _drifting(self) -> np.ndarray:
-        spreads = self.spreads(Coordinates(self.model, self.box.lower, self.box.upper))
-        return spreads * np.sqrt(min(self.deaths.sum(), 1.0)) > _LEVEL_GROUND
+        return self._spreads * np.sqrt(min(self.deaths.sum(), 1.0)) > _LEVEL_GROUND
 
-    @np.errstate(all="ignore")
+    @cached_property
+    def _spreads(self) -> Floats:
+        return self.spreads(Coordinates(self.model, self.box.lower, self.box.upper))
+
     def spreads(self, space: Coordinates) -> Floats:
         """Return the standard errors of the coordinates that are not on a bound."""
-        inside = ~self.box.touches(self.working)
-        reading = space.read(space.points(self.working[None]))
-        expected = self.model.exposure * np.exp(reading.log_rates[0])
-        weighted = np.nan_to_num(reading.jacobian()[0, inside[space.free]] * np.sqrt(expected))
-        vectors, values, _ = np.linalg.svd(weighted, full_matrices=False)
-        spreads = np.full(len(inside), np.nan)
-        # The floor keeps rounding error in a direction without information out of the others.
-        floor = max(1e-13 * values.max(initial=0.0), 1e-300)
-        spreads[inside] = np.linalg.norm(vectors / np.maximum(values, floor), axis=1)
-        return spreads
+        return _spreads(space, [self])[0]
 
     @np.errstate(all="ignore")
     def _is_whole(self, working: Floats) -> bool:
@@ -143,6 +137,33 @@ class Peak:
 
     def _free_among(self, marked: np.ndarray) -> list[str]:
         return [name for i, name in enumerate(self.model.kinds) if marked[i] and i in self.box.free]
+
+
+@np.errstate(all="ignore")
+def _spreads(space: Coordinates, peaks: Sequence[Peak]) -> Floats:
+    working = np.array([peak.working for peak in peaks])
+    reading, inside = space.read(space.points(working)), ~peaks[0].box.touches(working)
+    expected = np.array([peak.model.exposure for peak in peaks]) * np.exp(reading.log_rates)
+    weighted = np.nan_to_num(reading.jacobian() * np.sqrt(expected)[:, None])
+    spreads = np.full(working.shape, np.nan)
+    for pattern in np.unique(inside, axis=0):
+        rows = (inside == pattern).all(axis=1)
+        vectors, values, _ = np.linalg.svd(weighted[rows][:, pattern[space.free]], False)
+        # The floor keeps rounding error in a direction without information out of the others.
+        floor = np.maximum(1e-13 * values.max(axis=1, initial=0.0, keepdims=True), 1e-300)
+        spreads[np.ix_(rows, pattern)] = np.linalg.norm(
+            vectors / np.maximum(values, floor)[:, None], axis=2
+        )
+    return spreads
+
+
+def describe_together(peaks: Sequence[Peak]) -> None:
+    """Work out at once what each peak of one search would otherwise work out alone."""
+    model, box = peaks[0].model, peaks[0].box
+    rates = np.exp(model.log_rates(np.array([peak.working for peak in peaks])))
+    spreads = _spreads(Coordinates(model, box.lower, box.upper), peaks)
+    for peak, own_rates, own_spreads in zip(peaks, rates, spreads, strict=True):
+        vars(peak).update(rates=own_rates, _spreads=own_spreads)
 
 
 def best_of(deaths: Floats, box: Box, peaks: Peaks) -> dict[str, Any]:

@@ -62,8 +62,8 @@ def test_a_regrouped_table_keeps_its_probabilities(table, breaks, dropped, tmp_p
     once.to_csv(tmp_path / "a.csv")
     for back in once, pd.read_csv(tmp_path / "a.csv"), ic.read_table(tmp_path / "a.csv"):
         assert_allclose(ic.life_table(back)["probability"], once["probability"], rtol=1e-11)
-    (found,) = run.analyze(run.read(tmp_path / "a.csv", None), "a", laws_up_to=0).populations
-    assert found.mortality["infant"].estimate == pytest.approx(q0(fine))
+    (found,) = run.analyze(run.read(tmp_path / "a.csv", None), "a").populations
+    assert found.mortality["q0"].estimate == pytest.approx(q0(fine))
     assert q0(fine) == pytest.approx(Q0, rel=0.03)
 
 

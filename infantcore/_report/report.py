@@ -1,0 +1,125 @@
+"""The report as Python sees it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from infantcore._core.life_tables.from_counts import life_table
+from infantcore._core.results.notes import source_note
+from infantcore._files import option
+from infantcore._inputs import checked, doubt_days, is_in_weeks, stratum_columns, unit_of
+from infantcore._report import run, terminal
+from infantcore._report.as_json import to_json
+from infantcore._report.as_table import summary
+from infantcore._report.findings import Analysis
+from infantcore.errors import TableError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """What :func:`analyze` found. It displays in a notebook, and prints as the command does."""
+
+    _analysis: Analysis
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each population, with its labels.
+
+        ``q0``, ``neonatal``, ``postneonatal``, ``a0_days``, ``endogenous``, ``exogenous`` and
+        ``q0_adjusted`` each have 95% limits, such as ``q0_lower`` and ``q0_upper``. Probabilities
+        are per birth. ``m0``, ``q0``, ``a0`` and ``L0`` are the first row of a full life table, in
+        years and for one birth. With ``compare``, the ``_difference`` and ``_ratio`` of the first
+        four follow, with limits. The last columns are ``warnings`` and ``error``.
+        """
+        return summary(self._analysis)
+
+    def to_json(self) -> str:
+        """Return everything, the life tables and the laws too, as ``--json`` prints it."""
+        return to_json(self._analysis)
+
+    def to_html(self) -> str:
+        """Return the web page that ``--html`` writes."""
+        from infantcore._report.page import to_html
+
+        return to_html(self._analysis)
+
+    def __repr__(self) -> str:
+        analysis = self._analysis
+        account = terminal.reading(analysis.name, analysis.how, analysis.warnings)
+        return f"{account}\n{terminal.summary(analysis)}"
+
+    def _repr_html_(self) -> str:
+        from infantcore._report.page import for_notebook
+
+        return for_notebook(self._analysis)
+
+
+def analyze(
+    table: pd.DataFrame | str | os.PathLike[str],
+    births: Any = None,
+    *,
+    compare: object = None,
+    previous_births: Any = None,
+    **options: Any,
+) -> Report:
+    """Apply the book's methods to every population in a table or a file.
+
+    A method that a population's data cannot support is left out, with the reason.
+
+    Parameters
+    ----------
+    table
+        A table with ``age``, ``width`` and ``deaths``, in days, or the path of any file that
+        :func:`read_table` or :func:`read_hmd` reads. Ages up to five years give ``q5``.
+    births
+        The live births, if they are not in the table or the file: a number, or a file with those of
+        each population. With a table, also whatever :func:`life_table` takes.
+    compare
+        The label of a population to set the others against, as :func:`compare` does. One label of
+        several, such as a year, sets each against the population that differs from it only in that.
+    previous_births
+        The births of the year before, like ``births``, for ``q0_adjusted``. A table of consecutive
+        years supplies its own.
+    **options
+        For a file, the options of :func:`read_table`, or the ``cohort`` of :func:`read_hmd`.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"age": [0, 7, 28], "width": [7, 21, 337], "deaths": [300, 60, 140]})
+    >>> row = ic.analyze(table, births=50_000).summary().iloc[0]
+    >>> print(row["q0"], round(row["q0_lower"], 4), round(row["q0_upper"], 4))
+    0.01 0.0091 0.0109
+    """
+    if isinstance(table, str | os.PathLike):
+        name, counts = Path(table).name, run.read(Path(table), births, **options)
+    elif options:
+        raise TableError(f"{option(next(iter(options)))} is for reading a file. Leave it out.")
+    else:
+        name, counts = "the table", _prepared(table, births)
+    return Report(run.analyze(counts, name, compare, previous_births))
+
+
+def _prepared(table: pd.DataFrame, births: Any) -> pd.DataFrame:
+    if isinstance(table, pd.DataFrame) and run.has_triangles(table):
+        if births is not None:
+            raise TableError("Give the births to read_hmd, which matches them to the cohorts.")
+        return table
+    known = [name for name in ("exposure", "at_risk") if name in getattr(table, "columns", ())]
+    attrs = getattr(table, "attrs", {})
+    table = checked(table, ["age", "width", "deaths", *known], has_births=births is not None)
+    if is_in_weeks(table) or unit_of(table) != "days":
+        raise TableError(
+            "The report needs ages in days since birth, and 'age_unit' says otherwise."
+        )
+    if "age_unit" not in table:
+        doubt_days((table["age"] + table["width"]).max())
+    if isinstance(births, str | os.PathLike):
+        labels = table[stratum_columns(table)].drop_duplicates()
+        labels = labels if labels.shape[1] else labels.iloc[:1]
+        births = labels.assign(births=run.births_for(labels, table, births, "births"))
+    if births is not None or "births" in table:
+        table = life_table(table, births)
+    table.attrs = attrs | {"warnings": [*source_note(table), *attrs.get("warnings", [])]}
+    return table
