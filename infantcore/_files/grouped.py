@@ -227,7 +227,7 @@ def _group(cell: Cell, deaths: float, dash: bool, axis: Axis) -> Group | None:
         raise TableError(f"the count {cell.text!r} on line {cell.line} is negative. Correct it.")
     if dash and age.kind in ("unknown", "older"):
         deaths = 0.0
-    return Group(age.kind, age.start, min(age.end, YEAR), deaths, cell.label, cell.line)
+    return Group(age.kind, age.start, age.end, deaths, cell.label, cell.line)
 
 
 def _births(cells: list[tuple[Cell, float]]) -> float | None:
