@@ -10,7 +10,7 @@ from infantcore._files.age_words import MONTH_NAMES
 from infantcore._files.ages import kind_of
 from infantcore._files.sheet import Sheet, unaccented
 from infantcore._files.sources._columns import MISSING
-from infantcore._inputs import refuse_rows
+from infantcore._inputs import YEAR, refuse_rows
 from infantcore._inputs.column_names import plain
 from infantcore.errors import TableError
 
@@ -25,7 +25,13 @@ DIED = (
     rf"{_OWN}(?:dod|died|ddate|death|(?:death|sterbe|todes) ?{_DATE}"
     rf"|{_DATE}{_LINK}(?:death|d[eé]c[eè]s|def\w*|[oó]bito|falle\w+|muerte))"
 )
-_TIME = re.compile(r"[ t]+(\d\d?):(\d\d)(?::(\d\d)[.\d]*)? ?([ap]m)?(?:z|utc|[-+]00:?00)?$")
+_SEEN = (
+    rf"(?:{_DATE}{_LINK})?(?:last ?(?:seen|contact|visit|known|alive|obs\w*)(?: alive)?"
+    rf"|(?:last |end of )?follow ?up|censor\w*|exit|end|interview)(?: ?{_DATE})?"
+)
+_ZONE = r"z|utc|([-+])(\d\d):?(\d\d)?"
+_TIME = re.compile(rf"[ t]+(\d\d?):(\d\d)(?::(\d\d)[.\d]*)? ?([ap]m)? ?({_ZONE})?$")
+_CENTURY = 36_525
 _EVENT = re.compile(r"\b(?:do[bd]|born|d?t?birth\w*|d?t?death\w*|died|dat[aeu]\w*|fecha|dt\w*)\b")
 _DURATION = re.compile(r"\b(?:exit|time|duration|follow ?up|lived|survived)\b")
 
@@ -43,6 +49,15 @@ def date_columns(head: list[list[str]]) -> tuple[int, str, str] | None:
         if len(found) == 2 and re.fullmatch(BORN, found[0]) and re.fullmatch(DIED, found[1]):
             return top, found[0], found[1]
     return None
+
+
+def last_seen(rows: list[list[str]]) -> list[str]:
+    """Return the headings, in the first row, of dates on which children were last known alive."""
+    return [
+        plain(heading)
+        for heading, *texts in zip(*rows, strict=True)
+        if re.fullmatch(_SEEN, plain(heading)) and _mostly_dates(texts, may_be_empty=True)
+    ]
 
 
 def _mostly_dates(texts: list[str], may_be_empty: bool) -> bool:
@@ -69,17 +84,35 @@ def days_between(born: pd.Series, died: pd.Series, said: str | None) -> pd.Serie
     if rivals := [o for o in rivals if not np.array_equal(readings[o], readings[best], True)]:
         example = distinct[np.nanargmax(abs(readings[rivals[0]] - readings[best]))]
         words = {"ymd": "the year comes first", "dmy": "the day comes first"}
+        ages = {o: np.diff(np.split(readings[o][codes], 2), axis=0) for o in [best, *rivals]}
+        infants = {o: ((age > -1) & (age < YEAR)).sum() for o, age in ages.items()}
+        likely = sorted(filter(infants.get, ages), key=lambda o: -infants[o]) or list(ages)
         raise Doubt(
-            f"In dates such as {example!r}, the day and the month cannot be told apart. Give their "
-            f"{option('date_order')}.",
-            {words.get(o, "the month comes first"): {"date_order": o} for o in [best, *rivals]},
+            f"In dates such as {example!r}, the day and the month cannot be told apart. Give "
+            f"their {option('date_order')}.",
+            {words.get(o, "the month comes first"): {"date_order": o} for o in likely},
         )
     start, end = np.split(readings[best][codes], 2)
-    if not (np.nan_to_num(start) % 1).any() or not (np.nan_to_num(end) % 1).any():
-        start, end = np.floor(start), np.floor(end)  # One time of day is no use without the other.
+    # Two-digit years turn from 2059 to 1960.
+    start = start - _CENTURY * ((start > 0.8 * _CENTURY) & (end < 0))
+    # One time of day is no use without the other.
+    timed = (readings[best] % 1 > 0) | np.array([":" in text for text in distinct])
+    exact = np.logical_and(*np.split(timed[codes], 2))
+    exact &= (start % 1 > 0).any() and (end % 1 > 0).any()
+    if exact.any():
+        zones = np.split(np.array([_zone(text) for text in distinct])[codes], 2)
+        end = end - np.nan_to_num(zones[1] - zones[0]) * exact
+    start, end = (np.where(exact, days, np.floor(days)) for days in (start, end))
     problem = f"{died.name!r} is before {born.name!r}"
     refuse_rows(born.to_frame(), end < start, problem, "Correct one of them, or leave it empty.")
     return pd.Series(end - start, born.index)
+
+
+def _zone(text: str) -> float:
+    """Return how many days a time is ahead of UTC, or NaN if it does not say."""
+    if not (time := _TIME.search(text.casefold())) or not time[5]:
+        return np.nan
+    return (int(time[7] or 0) + int(time[8] or 0) / 60) / (-24 if time[6] == "-" else 24)
 
 
 def _days(text: str, order: str) -> float | None:

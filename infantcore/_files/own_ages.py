@@ -1,11 +1,12 @@
 """The caller's own age labels, given with ``ages=``."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from infantcore._files import Options, headings, listed, option
-from infantcore._files.ages import age_of
+from infantcore._files import Doubt, Options, headings, listed, option
+from infantcore._files.ages import age_of, kind_of
 from infantcore._files.sheet import Sheet, by_distinct, spell
 from infantcore.errors import TableError
 
@@ -32,26 +33,47 @@ def as_labels(ages: Any) -> dict[str, str]:
 def relabelled(sheet: Sheet, options: Options) -> Sheet:
     """Replace the labels in the one column, or the one row of headings, that holds most of them."""
     meanings = {own.casefold(): meaning for own, meaning in (options.ages or {}).items()}
-    cells = sheet.cells()
-    columns = {column: Counter(cells[column].str.casefold()) for column in cells}
-
-    def fit(column: int) -> tuple[bool, int, bool, int]:
-        top = [row[column] for row in sheet.head[:30]]
-        named = options.age is not None and headings.position(top, options.age) is not None
-        found = [columns[column][own] for own in meanings if own in columns[column]]
-        return named, len(found), "age" in map(headings.role, top), sum(found)
+    by_number = {_unpadded(own): meaning for own, meaning in meanings.items()}
 
     def meant(text: str) -> str:
-        return meanings.get(text.casefold(), text)
+        return meanings.get(text.casefold()) or by_number.get(_unpadded(text), text)
 
-    column = max(columns, key=fit)
-    across = [len(meanings.keys() & set(map(str.casefold, row))) for row in sheet.head[:30]]
-    if max(across) > max(fit(column)[1], 1) and options.age is None:
-        cells.iloc[across.index(max(across))] = list(
-            map(meant, cells.iloc[across.index(max(across))])
-        )
-    elif fit(column)[1]:
+    cells, head = sheet.cells(), sheet.head[:30]
+    header = max(head, key=lambda row: sum(map(bool, row)) * (not headings.has_counts(row)))
+    found = {
+        column: [n for text, n in Counter(cells[column]).items() if meant(text) != text]
+        for column in range(len(header))
+    }
+
+    def standing(column: int) -> tuple[bool, bool, bool]:
+        top = [row[column] for row in head]
+        named = options.age is not None and headings.position(top, options.age) is not None
+        aged = "age" in map(headings.role, top)
+        return named, aged and bool(found[column]), _may_hold_ages(header[column], options)
+
+    columns = [column for column in found if found[column] or standing(column)[0]] or [0]
+    column = max(columns, key=lambda one: (standing(one), len(found[one]), sum(found[one])))
+    across = [len({text for text in row if meant(text) != text}) for row in head]
+    if max(across) > max(*map(len, found.values()), 1) and options.age is None:
+        top = across.index(max(across))
+        cells.iloc[top] = list(map(meant, cells.iloc[top]))
+    elif found[column]:
+        rivals = [
+            header[one]
+            for one in columns
+            if standing(one) == standing(column) and 2 * sum(found[one]) > sum(found[column])
+        ]
+        if len(rivals) > 1:
+            raise Doubt(
+                f"{option('ages')} fits {listed(rivals, 5)}. Name one with {option('age')}.",
+                {f"{name!r} is the age": {"age": name} for name in rivals},
+            )
         cells[column] = by_distinct(cells[column], meant)
+        is_coded = any(own.isdecimal() and kind_of(age) == "range" for own, age in meanings.items())
+        if is_coded and not (options.age_unit or headings.unit_in(header[column])):
+            left = [text for text in cells[column].unique() if text.isdecimal()]
+            if left and max(map(int, left)) not in (364, 365):  # as days would
+                raise TableError(f"{option('ages')} lacks {listed(left, 10)}. Give every code.")
     else:
         raise TableError(f"{option('ages')} names {listed(meanings, 5)}, but the file has none.")
     rows = list(zip(cells.index, cells.to_numpy().tolist(), strict=True))
@@ -59,3 +81,16 @@ def relabelled(sheet: Sheet, options: Options) -> Sheet:
     renamed = Sheet(sheet.name, lambda: iter(rows), how, sheet.typed)
     renamed.warnings, renamed.commas = sheet.warnings, sheet.commas
     return renamed
+
+
+def _unpadded(text: str) -> str:
+    return re.sub(r"^0*(\d+)(?:\.0)?$", r"\1", text)
+
+
+def _may_hold_ages(heading: str, options: Options) -> bool:
+    others = ["sex", "sexo", "sexe", "gender", *filter(None, [options.deaths, *(options.by or ())])]
+    return not (
+        headings.role(heading) in ("deaths", "count", "births")
+        or headings.canonical(heading) in ("male", "female", "total")
+        or headings.folded(heading) in map(headings.folded, others)
+    )

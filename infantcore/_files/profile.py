@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ class Profile:
     refuse: str = ""
     advice: str = "Add or rename it."
     columns: dict[str, Any] = field(default_factory=dict)
+    needs: list[str] = field(default_factory=list)
     keep: dict[str, str] = field(default_factory=dict)
     prefer: dict[str, str] = field(default_factory=dict)
     drop: dict[str, str] = field(default_factory=dict)
@@ -51,7 +52,12 @@ class Profile:
 
     def patterns(self, role: str) -> list[str]:
         found = self.columns.get(role, [])
-        return [found] if isinstance(found, str) else found
+        return found if isinstance(found, list) else [found]
+
+    def headings(self) -> list[str]:
+        """Return the patterns of all the columns that the profile speaks of."""
+        roles = [pattern for role in self.columns for pattern in self.patterns(role)]
+        return [*roles, *self.keep, *self.prefer, *self.drop, *self.missing, *self.labels]
 
     def header_row(self, sheet: Sheet) -> int | None:
         """Return the row that has this publisher's headings, over values that fit them."""
@@ -117,12 +123,14 @@ def named(source: str | os.PathLike[str]) -> Profile:
             f"not {str(source)!r}."
         )
     try:
-        keys = {"title": f"described in {path.name}"} | tomllib.loads(path.read_text("utf-8-sig"))
-        if (parent := keys.pop("extends", None)) is not None:
-            if parent not in names():
-                raise ValueError(f"extends must be one of {', '.join(names())}")
-            keys = vars(named(parent)) | keys
-        return _checked(keys)
+        keys = tomllib.loads(path.read_text("utf-8-sig"))
+        keys.setdefault("title", f"described in {path.name}")
+        if (parent := keys.pop("extends", None)) not in (None, *names()):
+            raise ValueError(f"extends must be one of {', '.join(names())}")
+        profile = _checked((vars(named(parent)) if parent else {}) | keys)
+        if source in names() or "needs" in keys:
+            return profile
+        return replace(profile, needs=Profile(**keys).headings())
     except (OSError, ValueError, re.error) as error:
         raise TableError(f"The profile {path.name} is faulty: {error}. Correct it.") from None
 
@@ -144,8 +152,13 @@ def _checked(keys: dict[str, Any]) -> Profile:
     codes = [profile.ages, *profile.labels.values()]
     try:
         patterns = [text for table in tables for pair in table.items() for text in pair]
-        patterns += [text for role in profile.columns for text in profile.patterns(role)]
-        for pattern in [*patterns, *profile.labels, profile.above, profile.flags]:
+        for pattern in [
+            *patterns,
+            *profile.headings(),
+            *profile.needs,
+            profile.above,
+            profile.flags,
+        ]:
             re.compile(f"(?:{pattern + ''})")
         for pattern, meaning in (pair for table in codes for pair in table.items()):
             re.compile(pattern).sub(meaning, "")

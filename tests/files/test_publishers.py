@@ -128,7 +128,7 @@ def test_the_who_database_by_cause():
 
 def test_fetal_deaths_and_rough_and_unknown_ages_among_records(read):
     rows = ["1;105", "2;030", "2;201", "2;201", "2;210", "2;200", "2;305", "2;470", "2;999"]
-    with pytest.warns(UserWarning, match="1 deaths have no known age, and are left out"):
+    with pytest.warns(UserWarning, match="1 death has no known age, and is left out"):
         table = read("|".join(["TIPOBITO;IDADE", *rows]))
     assert grouped(table)[0] == pytest.approx([1, 2 + 2 / 3, 1 + 1 / 3, 1])
 

@@ -101,7 +101,7 @@ def test_counts_by_age_are_not_taken_for_children(tmp_path, header):
 
 
 def test_deaths_of_unknown_age_stay_in_their_population(read):
-    with pytest.warns(UserWarning, match="1 deaths have no age"):
+    with pytest.warns(UserWarning, match="1 death has no age"):
         table = read("age_days,sex\n0,f\n9,F\nunknown,f\n4,m\n", by="sex")
     assert deaths(table[table["sex"] == "f"]) == {0: 1.5, 9: 1.5}
     assert deaths(table[table["sex"] == "m"]) == {4: 1}

@@ -9,13 +9,14 @@ from functools import partial
 
 import pandas as pd
 
-from infantcore._files import Options, grouped, profile
+from infantcore._files import Doubt, Options, bare_ages, grouped, profile
 from infantcore._files.dates import date_columns, refuse_dates
 from infantcore._files.find_table import holds_ages
 from infantcore._files.own_ages import relabelled
 from infantcore._files.sheet import Sheet
 from infantcore._files.sources import children, hmd, life_table, nchs, published, standard
 from infantcore._files.sources._child_columns import lists_children
+from infantcore._files.sources._columns import Columns, header_row
 from infantcore.errors import TableError
 
 Reader = Callable[[Sheet, Options], pd.DataFrame]
@@ -34,7 +35,15 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
     if lists_children(sheet, options):
         return children.read(sheet, options)
     options.refuse("this kind of file", "weights", "date_order")
-    return grouped.read(sheet, options)
+    try:
+        return grouped.read(sheet, options)
+    except TableError as error:
+        # Coded ages come first, as their publisher's profile may settle the rest.
+        top = header_row(sheet, lambda names: "age" in names)
+        if not (isinstance(error, Doubt) or options.age or options.age_unit or top is None):
+            texts = sheet.cells([Columns(sheet, top).names.index("age")], top + 1).iloc[:, 0]
+            bare_ages.refuse_codes(set(texts) - {""}, "The ages")
+        raise
 
 
 def holds_table(sheet: Sheet, options: Options) -> bool:

@@ -6,9 +6,9 @@ import pandas as pd
 
 from infantcore._files import EACH_A_DEATH, Doubt, Options, headings, option
 from infantcore._files.ages import kind_of
-from infantcore._files.dates import date_columns
+from infantcore._files.dates import date_columns, last_seen
 from infantcore._files.sheet import Sheet, by_distinct
-from infantcore._files.sources._columns import header_row
+from infantcore._files.sources._columns import header_row, numbers_the_rows
 from infantcore._inputs import refuse_rows
 from infantcore._inputs.column_names import ENTRY, START, UNIT, WEIGHT, plain
 from infantcore.errors import TableError
@@ -16,7 +16,8 @@ from infantcore.errors import TableError
 # In order of preference, since a bare "age" beside "age at death" is someone else's.
 _AGES = (
     rf"(?:age ?(?:at )?)?exit(?: age)?{UNIT}",
-    rf"(?:age ?(?:at |of )?death|death ?age){UNIT}|(?:hour|day|week|month)s (?:lived|survived)",
+    rf"(?:age ?(?:at |of )?death|death ?age){UNIT}"
+    r"|(?:hour|day|week|month)s (?:lived|survived|(?:to|until|at) death)",
     rf"(?:age|time|duration|follow ?up){UNIT}|days",
     r"(?:age|edad|idade|alter)"
     r"(?! .*(?:moth|fath|[mp]atern|[mp]adre|m[aã]e|[mp][eè]re|gest))(?: \w+)*",
@@ -27,7 +28,8 @@ _IDENTIFIER = r"(?:\w+ )?id|caseid|child|record|name"
 _CHILD = r"event|(?:child|infant|baby|case) ?id"
 _TRAIT = (
     rf"{_IDENTIFIER}|{WEIGHT}|{_ENTRY}|sex|year|cohort|birth ?(?!s$)\w+|gest(?!orb).*|mother.*"
-    "|region|cause"
+    r"|region|cause|age|parity|(?:previous|prior|sibling) .*"
+    r"|(?:manner|place|cause|type|year|month)(?: of)? death"
 )
 _FLAGS = {"0", "1", "0.0", "1.0"}
 _YES_NO = {"1": True, "yes": True, "y": True, "true": True}
@@ -49,12 +51,14 @@ def lists_children(sheet: Sheet, options: Options) -> bool:
         return True
     if (top := find_header(sheet, options.age)) is None:
         return False
+    values = _first_values(sheet, top)
     names = [plain(name) for name in sheet.head[top]]
+    if _matching(names, *_AGES[:2]) and len(sheet.head) > top + 10:
+        names = [name for name in names if not numbers_the_rows(name, values[name])]
     given = {plain(options.age)} & set(names) if options.age else set()
     if any(headings.is_count_heading(name) or name == "exposure" for name in set(names) - given):
         return False
-    values = _first_values(sheet, top)
-    numeric = {name for name, cells in values.items() if _mostly_numbers(cells)}
+    numeric = {name for name in names if _mostly_numbers(values[name])}
     ages = sorted(given) or _matching(names, *_AGES)
     counts = set(filter(_names_a_count, set(names) - given))
     if not ages:
@@ -137,8 +141,13 @@ def find_roles(sheet: Sheet, top: int, options: Options) -> dict[str, str]:
     }
     if dates := dated(sheet, options):
         found |= {"exit": [], "entry": [], "born": [dates[1]], "died": [dates[2]]}
-        found["event"] = [name for name in found["event"] if name != dates[2]]
-        found["weight"] = found["weight"] or list(filter(headings.is_count_heading, names))
+        found["seen"] = last_seen(sheet.head[top:])[:1]
+        found["event"] = [name for name in found["event"] if name not in (dates[2], *found["seen"])]
+        found["weight"] = found["weight"] or [
+            name
+            for name in filter(headings.is_count_heading, names)
+            if options.weights or not numbers_the_rows(name, values[name])
+        ]
     elif not found["exit"]:
         raise Doubt(
             f"No column is headed as the age at death. Name it with {option('age')}.",

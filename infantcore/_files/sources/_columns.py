@@ -83,6 +83,18 @@ def as_numbers(
     return pd.Series(values, index=text.index)
 
 
+def numbers_the_rows(heading: str, texts: Sequence[str]) -> bool:
+    """Whether a column headed "N" or "Number" is a serial number, and so no count."""
+    texts = [text.removesuffix(".0") for text in texts]
+    values = np.array([float(text) for text in texts if text.isdecimal()])
+    if plain(heading) not in ("n", "no", "number") or len(values) < 2:
+        return False
+    if len(values) >= 10 and (np.diff(values) > 0).all():  # Some rows may have been removed.
+        return True
+    steps = np.diff(np.sort(values) if len(values) >= 10 else values)
+    return bool(values.min() <= 1 and (steps == 1).all())
+
+
 def _marks(column: pd.Series) -> set[str]:
     """The cells that are a rule or the word "total". One search is quicker than one for each."""
     text = "\n".join(["", *column.to_numpy().tolist(), ""])

@@ -39,10 +39,7 @@ class Described:
     def required(self, role: str) -> str:
         if (heading := self.heading(role)) is None:
             wanted = listed(self.profile.patterns(role), 3) or "in the profile's [columns]"
-            raise TableError(
-                f"Read as {self.profile.title}, the file has no column {wanted} ({role}); it has "
-                f"{listed(filter(None, self.header), 20)}. {self.profile.advice}"
-            )
+            raise _no_column(self.profile, f"{wanted} ({role})", self.header)
         return heading
 
     def age_codes(self) -> pd.Series:
@@ -51,8 +48,6 @@ class Described:
         if len(patterns) < 2:
             return self.cells[self.required("age")]
         parts = [matching([pattern], self.cells) for pattern in patterns]
-        if not all(parts):
-            raise TableError(f"The age needs the columns {listed(patterns, 3)}. Add them.")
         first, *others = (self.cells[names[0]] for names in parts)
         return first.str.cat(others, sep=" ")
 
@@ -61,6 +56,9 @@ def described(profile: Profile, sheet: Sheet, options: Options, also: Sequence[s
     """Read the profile's columns, and those that ``also`` fit."""
     top = profile.header_row(sheet)
     header = sheet.head[top := _first_header(profile, sheet) if top is None else top]
+    parts = header[0].partition("\\")[0].split(profile.split) if profile.split else []
+    first = profile.patterns("birth" if profile.rows == "births" else "age")
+    check_headings(profile, [*parts, *header], first)
     by = [
         header[column_named(header, name, "by")] for name in options.by or () if not profile.split
     ]
@@ -78,18 +76,37 @@ def described(profile: Profile, sheet: Sheet, options: Options, also: Sequence[s
     if profile.end:
         cells = cells[~(cells.iloc[:, 0] == profile.end).cummax()]
     if profile.split:
-        parts = header[0].partition("\\")[0].split(profile.split)
         packed = cells.pop(header[0]).str.split(profile.split, expand=True)
         cells = packed.reindex(columns=range(len(parts))).set_axis(parts, axis=1).join(cells)
     how = [*sheet.how, f"The file is {profile.title}."]
-    cells = _filtered(profile, cells.fillna("") if profile.split else cells, by, how)
+    cells = corrected(profile, cells.fillna("") if profile.split else cells, by, how)
+    return Described(profile, cells, header, by, how)
+
+
+def check_headings(profile: Profile, header: list[str], also: Sequence[str] = ()) -> None:
+    """A misspelt heading would turn off a filter, or a count, without a word."""
+    wanted = [*also, *(one for one in profile.needs if one in profile.headings())]
+    if absent := [one for one in dict.fromkeys(wanted) if not matching([one], header)]:
+        raise _no_column(profile, listed(absent, 6), header)
+
+
+def _no_column(profile: Profile, wanted: str, header: list[str]) -> TableError:
+    return TableError(
+        f"Read as {profile.title}, the file has no column {wanted}; its headings are "
+        f"{listed(filter(None, header), 20)}. {profile.advice}"
+    )
+
+
+def corrected(profile: Profile, cells: pd.DataFrame, by: list[str], how: list[str]) -> pd.DataFrame:
+    """Keep the rows that the profile wants, with its labels and without its marks for missing."""
+    cells = _filtered(profile, cells, by, how)
     for heading, value in profile.missing.items():
         for name in matching([heading], cells):
             cells[name] = cells[name].mask(by_distinct(cells[name], partial(fits, value)), "")
     for heading, codes in profile.labels.items():
         for name in matching([heading], cells):
             cells[name] = by_distinct(cells[name], partial(translated, codes))
-    return Described(profile, cells, header, by, how)
+    return cells
 
 
 def _first_header(profile: Profile, sheet: Sheet) -> int:

@@ -10,6 +10,7 @@ from infantcore._files.age_words import HOUR, MONTH
 from infantcore._files.ages import AgeLabel, age_of
 from infantcore._files.sources import _records
 from infantcore._files.sources._columns import MISSING
+from infantcore._files.sources._records import counted
 from infantcore._inputs import YEAR, stratum_codes
 from infantcore.errors import TableError
 
@@ -43,22 +44,24 @@ def tabulate(
         )
     if not totals["range"].any():
         raise TableError("No death is under one year of age. Check the file's filter.")
-    how.append(f"There are {totals['range'].sum():,.0f} deaths under one year.")
+    how.append(counted(totals["range"].sum(), "death|deaths is|are under one year."))
     if older := totals["older"].sum():
-        how.append(f"{older:,.0f} deaths at one year or over are set aside.")
+        how.append(counted(older, "death|deaths at one year or over is|are set aside."))
     spans, warnings = _snapped([age[1:] for age in ages if age.kind == "range"]), []
     counts, unknown = totals["range"], totals["unknown"].sum(axis=1) + totals["unread"].sum(axis=1)
     if unknown.any():
         # Among all ages, the unidentified are adults. Among infants, they are infants.
         fate = "left out" if older else "shared out in proportion to the others"
         examples = f" ({listed(unread, 3)} among them)" if unread else ""
-        warnings.append(f"{unknown.sum():,.0f} deaths have no known age{examples}, and are {fate}.")
+        words = f"death|deaths has|have no known age{examples}, and is|are {fate}."
+        warnings.append(counted(unknown.sum(), words))
         if not older:
             spans, counts = [*spans, (0.0, YEAR)], np.column_stack([counts, unknown])
     edges = _edges(spans)
     deaths, shared = _spread(spans, counts, edges)
     if shared := shared - unknown.sum() * (not older):
-        how.append(f"{shared:,.0f} deaths have only a rough age, and are shared out within it.")
+        words = "death|deaths has|have only a rough age, and is|are shared out within it."
+        how.append(counted(shared, words))
     middles = np.tile((edges[:-1] + edges[1:]) / 2, len(deaths))
     records = pd.DataFrame({"exit": middles, "event": True, "weight": deaths.ravel()})
     first = np.unique(groups, return_index=True)[1].repeat(len(edges) - 1)

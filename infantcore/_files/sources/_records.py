@@ -1,5 +1,6 @@
 """From one record a child to the table: strata, the tally, births and unknown ages."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
@@ -14,6 +15,12 @@ from infantcore._files.births import given_births
 from infantcore._files.sheet import by_distinct
 from infantcore._inputs import YEAR, refuse_rows, stratum_codes
 from infantcore.errors import TableError
+
+
+def counted(count: float, words: str) -> str:
+    """Put a number before words in which ``has|have`` gives the singular and the plural."""
+    number = f"{count:,.0f}"
+    return f"{number} " + re.sub(r"(\w+)\|(\w+)", r"\1" if number == "1" else r"\2", words)
 
 
 def strata_of(cells: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from infantcore._files.sources._child_columns import (
     who_died,
 )
 from infantcore._files.sources._columns import MISSING, Columns, as_numbers
+from infantcore._files.sources._records import counted
 from infantcore._inputs import YEAR, refuse_rows, stratum_codes
 from infantcore._inputs.arguments import warn
 from infantcore._inputs.column_names import like_entry, plain
@@ -56,6 +57,10 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
         options.refuse("a file without dates", "date_order")
         age = as_numbers(cells[roles["exit"]], decimal)
         subject = f"The ages in {roles['exit']!r}"
+        said = options.age_unit == "years" or _unit(roles["exit"], None)
+        if not said and age.between(85, 130).sum() > 20 * age.between(131, 366).sum():
+            dead = who_died(cells[roles["event"]]) if "event" in roles else slice(None)
+            bare_ages.refuse_whole_lives(age[dead], subject)
         unit = _unit(roles["exit"], options.age_unit) or bare_ages.unit_of(
             set(cells[roles["exit"]].unique()) - {""}, age.max(), subject
         )
@@ -63,6 +68,11 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
             f"Read {len(cells):,} rows, one a child, with ages in {unit} in {roles['exit']!r}."
         )
     records = _as_written(age, cells, roles, decimal, how)
+    if dates and "event" not in roles and age.isna().any():
+        warnings.append(
+            "Rows that lack a date are taken as deaths. If those children lived, add a column "
+            "'date_last_seen', or a column 'event' that is 1 for a death."
+        )
     if unused := [name for name in columns.names if name and name not in map(plain, cells)]:
         how.append(f"These columns are not used: {listed(unused, 5)}.")
     if "entry" not in roles and (like := list(filter(like_entry, unused))):
@@ -104,13 +114,22 @@ def read(sheet: Sheet, options: Options) -> pd.DataFrame:
 def _from_dates(
     cells: pd.DataFrame, roles: dict[str, str], order: str | None, how: list[str]
 ) -> pd.Series:
-    """Return the ages at death. If most rows have no date of death, those children lived."""
+    """Return the ages at death, and those of the living when last seen."""
     born, died = cells[roles["born"]], cells[roles["died"]]
     how.append(f"Read {len(cells):,} rows, with the days from {born.name!r} to {died.name!r}.")
-    is_dated = by_distinct(died, lambda text: text.casefold() not in MISSING)
-    if "event" not in roles and is_dated.mean() < 0.5:
+    is_dated = _is_given(died)
+    is_seen = ~is_dated & (_is_given(cells[roles["seen"]]) if "seen" in roles else False)
+    if "event" not in roles and (is_seen.any() or is_dated.mean() <= 0.5):
         cells[roles.setdefault("event", "has a date of death")] = np.where(is_dated, "1", "0")
+    if is_seen.any():
+        how.append(f"The living are followed to {roles['seen']!r}.")
+        living = is_seen & ~who_died(cells[roles["event"]])
+        died = died.mask(living, cells[roles["seen"]]).rename(f"{died.name} or {roles['seen']}")
     return days_between(born, died, order)
+
+
+def _is_given(texts: pd.Series) -> pd.Series:
+    return by_distinct(texts, lambda text: text.casefold() not in MISSING)
 
 
 def _has_labels(ages: pd.Series) -> bool:
@@ -215,15 +234,15 @@ def _without_gaps(
     """Settle the rows without an age, and say what becomes of them and of deaths over one."""
     died, blank = records["event"], records["exit"].isna()
     if older := (died & (records["exit"] >= YEAR)).sum():
-        how.append(f"{older:,} deaths at one year or over are not infant deaths.")
+        how.append(counted(older, "death|deaths at one year or over is|are past infancy."))
     if survivors := (blank & ~died).sum():
         warnings.append(
-            f"{survivors:,} living children have no age, and are taken to have reached one year. "
-            "If some were younger, mortality is too low: give their ages when last seen."
+            counted(survivors, "living child|children has|have no age, and is|are taken to have ")
+            + "reached one year. If some were younger, mortality is too low: give their ages when "
+            "last seen."
         )
     if unknown := (blank & died).sum():
-        warnings.append(
-            f"{unknown:,} deaths have no age, and are shared out in proportion to the others."
-        )
+        words = "death|deaths has|have no age, and is|are shared out in proportion to the others."
+        warnings.append(counted(unknown, words))
     records = records.assign(exit=records["exit"].mask(blank & ~died, YEAR))
     return _records.shared_out(records, strata, blank & died, ~blank & died)

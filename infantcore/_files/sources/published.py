@@ -6,14 +6,14 @@ from functools import partial
 
 import pandas as pd
 
-from infantcore._files import Options, grouped, headings, listed
+from infantcore._files import Doubt, Options, grouped, headings, listed, option
 from infantcore._files.find_table import find_grid
 from infantcore._files.layouts.cells import Cell, Cells
-from infantcore._files.profile import Profile, translated
-from infantcore._files.sheet import Sheet, by_distinct
+from infantcore._files.profile import Profile, matching, translated
+from infantcore._files.sheet import HEAD_ROWS, Sheet, by_distinct
 from infantcore._files.sources import _labelled, _records, birth_history
-from infantcore._files.sources._columns import as_numbers
-from infantcore._files.sources._described import Described, described
+from infantcore._files.sources._columns import as_numbers, numbers_the_rows
+from infantcore._files.sources._described import Described, check_headings, corrected, described
 from infantcore.errors import TableError
 
 
@@ -23,7 +23,10 @@ def read(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
     if profile.rows == "births":
         return birth_history.read(profile, sheet, options)
     options.refuse(profile.title, "pool_heaping", "weights", "date_order")
-    own = {re.escape(label): meaning for label, meaning in (options.ages or {}).items()}
+    own = {
+        "0*" * label.isdecimal() + re.escape(label): meaning
+        for label, meaning in (options.ages or {}).items()
+    }
     profile = replace(profile, ages=own | {k: v for k, v in profile.ages.items() if k not in own})
     if not profile.columns:
         return _by_layout(profile, sheet, options)
@@ -39,6 +42,15 @@ def read(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
 def _by_layout(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
     """The publisher's tables vary in layout, so the profile only corrects labels and marks."""
     grid = find_grid(sheet, options.age, options.age_unit)
+    check_headings(profile, grid.header)
+    if names := list(dict.fromkeys(matching(profile.headings(), grid.header))):
+        cells = pd.DataFrame.from_dict(grid.rows, orient="index", columns=range(len(grid.header)))
+        at = [grid.header.index(name) for name in names]
+        by = matching(map(re.escape, options.by or ()), names)
+        kept = corrected(profile, cells[at].set_axis(names, axis=1), by, grid.how)
+        cells = cells.loc[kept.index]
+        cells[at] = kept.to_numpy()
+        grid.rows = dict(zip(cells.index, cells.to_numpy().tolist(), strict=True))
     grid.header = [translated(profile.ages, heading) for heading in grid.header]
     for row in grid.rows.values():
         row[:] = ["0" if text == profile.nil != "" else text for text in row]
@@ -50,8 +62,12 @@ def _by_layout(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame
 
 def _cells(table: Described) -> Cells:
     profile, cells = table.profile, table.cells
-    deaths = table.headings("deaths") if profile.across else [table.required("deaths")]
-    deaths = deaths or [table.required("deaths")]
+    deaths = table.headings("deaths") or [table.required("deaths")]
+    if len(deaths) > 1 and not profile.across:
+        raise TableError(
+            f"The profile's deaths fit {listed(deaths, 4)}. Name one with {option('deaths')}, or "
+            'say in the profile what they stand for, such as across = "sex".'
+        )
     births, codes = table.heading("births"), table.age_codes()
     counted = (cells[deaths] != "").any(axis=1)  # A footnote has no count.
     cells, codes = cells[counted], codes[counted]
@@ -87,13 +103,22 @@ def _count(profile: Profile, text: str) -> str:
 
 
 def _deaths(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
-    options.refuse(f"{profile.title}, whose ages are codes", "age_unit")
+    if options.age_unit:
+        raise Doubt(
+            f"{option('age_unit')} does not apply to {profile.title}, whose ages are codes. Leave "
+            f"it out, or give {option('source')} as 'plain' if the file is not theirs.",
+            {f"the ages are plain {options.age_unit}": {"source": "plain"}},
+        )
     table = described(profile, sheet, options, [headings.COUNT_HEADING])
     cells, how = table.cells, table.how
     codes = table.age_codes()
     counts = table.headings("deaths") or list(filter(headings.is_count_heading, cells))
     if options.deaths is not None or options.rows == "counts":
         counts = counts or [table.required("deaths")]
+    elif not table.headings("deaths"):
+        serial = [n for n in counts if numbers_the_rows(n, cells[n].iloc[:HEAD_ROWS].tolist())]
+        how += [f"{name!r} numbers the rows, and is not taken as a count." for name in serial]
+        counts = [name for name in counts if name not in serial]
     weights = None
     if counts and options.rows != "children":
         weights = as_numbers(cells[counts[0]], sheet.decimal(options.decimal), required=True)
