@@ -1,6 +1,7 @@
 """Ages that are bare numbers: their unit, if the file shows it, or else what they could be."""
 
 from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 
@@ -38,9 +39,9 @@ def refuse_codes(texts: Collection[str], subject: str) -> None:
     )
 
 
-def refuse_whole_lives(ages_at_death: pd.Series, subject: str) -> None:
+def refuse_whole_lives(ages_at_death: pd.Series, subject: str, deaths: Any = 1) -> None:
     """Deaths thin out through infancy, whereas over a life in years they peak late."""
-    young, old = (ages_at_death.between(start, start + 30).sum() for start in (20, 60))
+    young, old = ((deaths * ages_at_death.between(start, start + 30)).sum() for start in (20, 60))
     if old > 1.5 * young + 10:
         raise Doubt(
             f"{subject} look like whole lives in years: deaths peak between 60 and 90. "

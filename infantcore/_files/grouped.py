@@ -7,8 +7,19 @@ from math import isnan
 import numpy as np
 import pandas as pd
 
-from infantcore._files import EACH_A_DEATH, Doubt, Label, Options, headings, limits, listed, option
+from infantcore._files import (
+    EACH_A_DEATH,
+    Doubt,
+    Label,
+    Options,
+    bare_ages,
+    headings,
+    limits,
+    listed,
+    option,
+)
 from infantcore._files.age_sequence import Axis, read_axis
+from infantcore._files.ages import age_of
 from infantcore._files.assembly import assemble, kept_columns
 from infantcore._files.cohorts import Cohort, Cohorts, shown
 from infantcore._files.find_table import Grid, find_grid
@@ -61,6 +72,8 @@ def read_cells(
         how, texts = [*how, said], texts.mask(codes, "x")
     candidates = readings(texts, sheet.decimal(options.decimal))
     reading, cohorts, settled = _best(candidates, cells, axis)
+    if options.age_unit and not headings.unit_in(found.age_heading):
+        _refuse_whole_lives(cells, reading)
 
     how = [*how, *found.how, *axis.how, reading.sentence + settled]
     if older := [label for label, age in axis.ages.items() if age.kind == "older"]:
@@ -90,6 +103,17 @@ def read_cells(
             {"a column counts deaths": {"deaths": "COLUMN"}, EACH_A_DEATH: {"rows": "children"}},
         )
     return assemble(cohorts, found.strata, options, profile, how, warnings)
+
+
+def _refuse_whole_lives(cells: list[Cell], reading: Reading) -> None:
+    bare = [
+        (age.start, count)
+        for cell, count in zip(cells, reading.values, strict=True)
+        if cell.measure == "deaths" and (age := age_of(cell.label)) and age.kind == "unitless"
+    ]
+    ages = pd.DataFrame(bare, columns=["age", "deaths"], dtype=float)
+    if 80 <= ages["age"].max() <= 130:
+        bare_ages.refuse_whole_lives(ages["age"], "The ages", ages["deaths"])
 
 
 def _pooled(

@@ -24,6 +24,7 @@ from infantcore.plots._theme import GREY, INK
 
 _SIZE = (4.6, 3.3)  # inches: legible on a phone, and two abreast on a desk
 _MOST_NAMED = 50
+_FEWEST_BIRTHS = 10
 _MOST_VECTORS = 1000  # more points than this are drawn as pixels
 _Q0_LABEL = "Infant deaths per 1,000 births"
 _A0_LABEL = "Mean age at infant death (days)"
@@ -87,18 +88,25 @@ def of_report(analysis: Analysis) -> Iterator[Picture]:
 
 def _funnel(funnel: Funnel) -> Picture:
     ax, births, sides = _axes(), funnel.births, funnel.sides()
+    # A place with a birth or two would stretch both axes, and flatten all the others.
+    shown = (births >= min(_FEWEST_BIRTHS, np.median(births))) | (sides != 0)
+    births, sides, level = births[shown], sides[shown], 1000 * (funnel.deaths / births)[shown]
+    tiny = f" Not drawn: {(~shown).sum():,} with very few births." * (not shown.all())
     sizes = np.geomspace(births.min() / 1.3, births.max() * 1.3, 200)
     for chance, style in (INNER, "--"), (OUTER, "-"):
         for limit in funnel.limits(sizes, chance):
             ax.plot(sizes, 1000 * limit, style, color=INK, lw=0.8)
     ax.axhline(1000 * funnel.level, color=INK, lw=1.2)
-    level, crowded = 1000 * funnel.deaths / births, len(births) > _MOST_VECTORS
+    crowded = len(births) > _MOST_VECTORS
     for chosen, edge, face in (sides == 0, "C0", "none"), (sides != 0, "C1", "C1"):
         (points,) = ax.plot(births[chosen], level[chosen], "o", c=edge, mfc=face, mew=0.5)
         points.set(markersize=2 if crowded else 4, rasterized=crowded)
     top = 1.1 * max(level.max(), 1500 * funnel.level)
     ax.set(xscale="log", xlabel="Births (log scale)", ylabel=_Q0_LABEL, ylim=(-0.02 * top, top))
-    ax.set(xlim=sizes[[0, -1]], title=funnel.title.capitalize())
+    ax.set(
+        xlim=sizes[[0, -1]],
+    )
+    ax.set_title(inert(funnel.title, 40), parse_math=False)
     steps = (1,) if sizes[-1] / sizes[0] > 100 else (1, 2, 5)
     ax.xaxis.set_major_locator(
         LogLocator(subs=steps) if sizes[-1] / sizes[0] > 5 else MaxNLocator(4)
@@ -110,7 +118,7 @@ def _funnel(funnel: Funnel) -> Picture:
         "Each population against the level of all together (thick line). If all shared that level, "
         f"chance would leave at least {1 - INNER:.0%} within the dashed lines and {1 - OUTER:.1%} "
         "within the solid ones. Filled points lie outside. Small populations scatter widely by "
-        "chance, so do not rank them.",
+        f"chance, so do not rank them.{tiny}",
     )
 
 

@@ -17,7 +17,7 @@ INNER, OUTER = 0.05, 0.002
 
 
 class Funnel(NamedTuple):
-    #: The year and the sex that the places share, where those vary in the file.
+    #: Any year, sex or total that the places share.
     title: str
     places: list[Findings]
     deaths: Floats
@@ -52,15 +52,18 @@ def funnels(populations: Sequence[Findings]) -> list[Funnel]:
         return []
     dated = [pair for run in series_of(populations).values() for pair in run]
     latest = max((year for year, _ in dated), default=None)
-    groups: dict[str, list[Findings]] = {}
+    groups: dict[tuple[str, ...], list[Findings]] = {}
     for found in [found for year, found in dated if year == latest] or populations:
         if "q0" in found.mortality:
-            groups.setdefault(sex_of(found.labels)[0], []).append(found)
+            # Totals overlap their parts, so they get a funnel of their own.
+            labels = map(str, found.labels.values())
+            totals = [text for text in labels if headings.canonical(text) == "total"]
+            groups.setdefault((sex_of(found.labels)[0], *totals), []).append(found)
     found_funnels = []
-    for sex, places in groups.items():
+    for (sex, *totals), places in groups.items():
         deaths, births = np.transpose([_counts(found) for found in places])
         if len(places) >= FEWEST and 0 < deaths.sum() < births.sum():
-            title = ", ".join([str(latest)] * bool(latest) + [sex] * (len(groups) > 1))
+            title = ", ".join([str(latest)] * bool(latest) + [sex] * (sex != "both") + totals)
             found_funnels.append(Funnel(title, places, deaths, births))
     return found_funnels
 

@@ -76,13 +76,13 @@ def _trend(name: str, run: list[tuple[int, Findings]], named: bool) -> Iterator[
 def _spread(funnel: Funnel) -> Iterator[str]:
     sides, count = funnel.sides(), len(funnel.places)
     expected = OUTER * count
-    chance = f"about {expected:.0f} at most" if expected >= 0.5 else "none, as a rule"
+    chance = f"up to about {expected:.0f}" if expected >= 1 else "one at most, as a rule"
     yield (
-        f"{funnel.title.capitalize()}: "
+        f"{funnel.title}: "
         * bool(funnel.title)
         + f"Together, {count:,} populations have {number(funnel.level, 2, 1000)} infant deaths per "
-        f"1,000 births. {(sides > 0).sum():,} lie above the funnel's {1 - OUTER:.1%} limits and "
-        f"{(sides < 0).sum():,} below, where chance would put {chance}. The order of the others "
+        f"1,000 births. The funnel's {1 - OUTER:.1%} limits leave {(sides > 0).sum():,} above and "
+        f"{(sides < 0).sum():,} below, where chance would leave {chance}. The order of the others "
         "may be chance."
     )
     if outliers := funnel.outliers()[:_MOST_NAMED]:

@@ -90,7 +90,8 @@ def _body(report: Analysis) -> Iterator[str]:
     yield f'<div id="reading">{_reading(report)}</div>'
     if len(populations) > 1:
         yield f"<h2>{len(populations):,} populations</h2>"
-        overview = _table(tables.overview(populations), "wide")
+        spare = ["a0 by rule", "Neonatal"] * any(found.against for found in populations)
+        overview = _table(tables.overview(populations, spare), "wide")
         if len(populations) > _MOST_IN_FULL:  # A browser lays out only what is unfolded.
             overview = f"<details><summary><b>A line for each</b></summary>{overview}</details>"
         yield overview

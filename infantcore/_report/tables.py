@@ -43,8 +43,9 @@ def number(value: float | None, digits: int = 0, per: float = 1) -> str:
 
 
 def counts(found: Findings) -> str:
-    births = "" if found.births is None else f"{number(found.births)} births, "
-    return "" if found.deaths is None else f"{births}{number(found.deaths)} deaths"
+    named = {"birth": found.births, "death": found.deaths}
+    shown = {word: number(count) for word, count in named.items() if count is not None}
+    return ", ".join(f"{count} {word}{'s' * (count != '1')}" for word, count in shown.items())
 
 
 def overview(populations: Iterable[Findings], without: Sequence[str] = ()) -> Table:

@@ -244,3 +244,9 @@ def test_the_populations_records_can_be_copied_and_stored(read, tmp_path):
     pytest.importorskip("pyarrow")
     table.to_parquet(tmp_path / "table.parquet")
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "table.parquet"), table)
+
+
+def test_whole_lives_in_years_are_not_read_as_days(read):
+    rows = [f"{age},{5 + age * (100 - age) * age // 1000}" for age in range(101)]
+    with pytest.raises(TableError, match="whole lives"):
+        read("|".join(["Age,Deaths", *rows]), age_unit="days")
