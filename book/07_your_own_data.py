@@ -751,7 +751,19 @@ plt.show()
 # %% tags=["remove-input"]
 by_age, test = gap.by_age, gap.proportional_hazards
 two = ic.compare(*(ic.life_table(table, breaks=[0, 7, 365]) for table in (white, black)))
+peaks = [
+    ic.compare(
+        *(
+            ic.life_table(rows[rows["group"] == group], breaks=[*by_age["age"], 365])
+            for group in (white["group"].iloc[0], black["group"].iloc[0])
+        )
+    )
+    .by_age["ratio"]
+    .argmax()
+    for _, rows in us_strata.query("variable == 'origin'").groupby(["cohort", "sex"], observed=True)
+]
 contrast = {
+    "peaks": f"{peaks.count(0)} of the {len(peaks)}",
     "day": f"{by_age['ratio'][0]:.1f}",
     "week": f"{by_age['ratio'][1]:.1f}",
     "part": f"{by_age['contribution'][0] / gaps.loc['q0', 'difference']:.0%}",
@@ -764,7 +776,8 @@ contrast = {
 # In [Fig. 7.6](#fig-own-comparison) the ratio is {eval}`contrast["day"]` on the first day and
 # {eval}`contrast["week"]` in the rest of that week. The test of proportional hazards gives a
 # chi-squared of {eval}`contrast["test"]` degrees of freedom; chance would make the two numbers about
-# equal. The first day makes {eval}`contrast["part"]` of the gap. Most of that is because many die
+# equal. By sex and cohort, the ratio is highest on the first day in {eval}`contrast["peaks"]`
+# tables. The first day makes {eval}`contrast["part"]` of the gap. Most of that is because many die
 # then in both groups: under one ratio for all ages, it would still make about
 # {eval}`contrast["usual"]`.
 #
@@ -791,7 +804,7 @@ contrast = {
 # - Five parameters rebuild the daily US table with {eval}`five` of its deaths misplaced.
 # - Infant mortality is {eval}`f"{gaps.loc['q0', 'ratio']:.1f}"` times as high for non-Hispanic Black
 #   as for non-Hispanic White mothers. In the original data the hazards are not proportional: the
-#   ratio is highest on the first day and lowest in the rest of that week, for each sex and cohort.
+#   ratio is highest on the first day, for each sex and cohort.
 #
 # ### Where we differ from the slides
 #

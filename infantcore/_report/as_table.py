@@ -19,7 +19,8 @@ def summary(analysis: Analysis) -> pd.DataFrame:
     if any(found.against for found in populations):
         bases = [found.against[0].name if found.against else None for found in populations]
         gaps = pd.DataFrame([_gaps(found) for found in populations], table.index)
-        table = table.assign(against=bases).join(gaps)
+        notes = [" ".join(found.against[1].notes) if found.against else "" for found in populations]
+        table = table.assign(against=bases).join(gaps).assign(comparison_notes=notes)
     table["warnings"] = [
         " ".join(dict.fromkeys([*analysis.warnings, *found.warnings])) for found in populations
     ]

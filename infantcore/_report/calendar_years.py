@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from infantcore._core.comparison.cohort import RADIXES
 from infantcore._core.comparison.limits import Interval
 from infantcore._files import option
 from infantcore._report.findings import Findings
@@ -23,7 +24,7 @@ def add_adjusted(populations: list[Findings], given: Mapping[Findings, float] | 
 
     A child who dies at age x, in years, was born in the year before with probability x.
     """
-    previous = _from_series(populations) | dict(given or {})
+    previous = from_series(populations) | dict(given or {})
     for found in populations:
         if not (found.births and found.first_row and found.sample is not None):
             continue
@@ -45,7 +46,8 @@ def add_adjusted(populations: list[Findings], given: Mapping[Findings, float] | 
                 )
 
 
-def _from_series(populations: list[Findings]) -> dict[Findings, float]:
+def from_series(populations: list[Findings]) -> dict[Findings, float]:
+    """Return the births of the year before, where it is among the populations."""
     if not (column := year_column(populations)):
         return {}
     keys = {
@@ -53,7 +55,7 @@ def _from_series(populations: list[Findings]) -> dict[Findings, float]:
         for found in populations
         if (year := str(found.labels[column]).removesuffix(".0")).isdecimal()
     }
-    births = {key: found.births for found, key in keys.items()}
+    births = {key: found.births for found, key in keys.items() if found.births not in RADIXES}
     return {
         found: earlier
         for found, (series, year) in keys.items()

@@ -89,7 +89,7 @@ def of_report(analysis: Analysis) -> Iterator[Picture]:
 def _funnel(funnel: Funnel) -> Picture:
     ax, births, sides = _axes(), funnel.births, funnel.sides()
     # A place with a birth or two would stretch both axes, and flatten all the others.
-    shown = (births >= min(_FEWEST_BIRTHS, np.median(births))) | (sides != 0)
+    shown = (births >= min(_FEWEST_BIRTHS, float(np.median(births)))) | (sides != 0)
     births, sides, level = births[shown], sides[shown], 1000 * (funnel.deaths / births)[shown]
     tiny = f" Not drawn: {(~shown).sum():,} with very few births." * (not shown.all())
     sizes = np.geomspace(births.min() / 1.3, births.max() * 1.3, 200)
@@ -130,7 +130,9 @@ def _trends(series: dict[str, list[tuple[int, Findings]]], count: int) -> Iterat
     else:
         levels = {name: (run, "q0") for name, run in series.items()}
     ages = {name: (run, "a0_days") for name, run in series.items()}
-    some = f" These are the {len(series)} largest of {count:,} series." * (count > len(series))
+    some = f" Series drawn: {len(series)} of {count:,}, with the most deaths." * (
+        count > len(series)
+    )
     for lines, per, label, subject in (
         (levels, 1000, "Deaths per 1,000 births", "Mortality"),
         (ages, 1, _A0_LABEL, "The mean age at infant death"),

@@ -61,14 +61,14 @@ def funnels(populations: Sequence[Findings]) -> list[Funnel]:
             groups.setdefault((sex_of(found.labels)[0], *totals), []).append(found)
     found_funnels = []
     for (sex, *totals), places in groups.items():
-        deaths, births = np.transpose([_counts(found) for found in places])
+        deaths, births = np.transpose([deaths_and_births(found) for found in places])
         if len(places) >= FEWEST and 0 < deaths.sum() < births.sum():
             title = ", ".join([str(latest)] * bool(latest) + [sex] * (sex != "both") + totals)
             found_funnels.append(Funnel(title, places, deaths, births))
     return found_funnels
 
 
-def _counts(found: Findings) -> tuple[float, float]:
+def deaths_and_births(found: Findings) -> tuple[float, float]:
     if found.cohort:
         return found.cohort.counts(slice(None))
     return found.deaths or 0.0, found.births or 0.0

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from infantcore._core.comparison.limits import Interval, ratio
+from infantcore._core.comparison.limits import Interval, ratio, wilson
 from infantcore._report.calendar_years import NOT_A_COHORT
-from infantcore._report.findings import Analysis, Findings
-from infantcore._report.funnel import FEWEST, OUTER, Funnel, funnels
-from infantcore._report.labels import series_of
+from infantcore._report.findings import LEVEL, Analysis, Findings
+from infantcore._report.funnel import FEWEST, OUTER, Funnel, deaths_and_births, funnels
+from infantcore._report.labels import series_of, year_column
 from infantcore._report.tables import LIMITS, number
 
 MOST_SERIES = 6
@@ -18,12 +18,13 @@ _MOST_NAMED = 5
 def sentences(analysis: Analysis) -> list[str]:
     populations = analysis.populations
     series = largest_series(populations)
-    said = [text for name, run in series.items() for text in _trend(name, run, len(series) > 1)]
+    column = year_column(populations) or ""
+    said = [_trend(name, run, column) for name, run in series.items()]
     if not series and len(populations) < FEWEST:
         for found in filter(_level, populations):
             said.append(f"{found.name}: " * (len(populations) > 1) + _level(found))
     said += [text for funnel in funnels(populations) for text in _spread(funnel)]
-    said += _comparisons(populations)
+    said = [*(said or _range(populations)), *_comparisons(populations)]
     if any("(" in text for text in said):
         said.append(f"Ranges in brackets are {LIMITS}.")
     if any(note.startswith(NOT_A_COHORT) for found in populations for note in found.notes):
@@ -59,18 +60,28 @@ def _level(found: Findings) -> str:
     return " ".join(said)
 
 
-def _trend(name: str, run: list[tuple[int, Findings]], named: bool) -> Iterator[str]:
-    (start, first), (end, last) = run[0], run[-1]
-    text = f"{name}, " * named + f"{end}: {_level(last)}"
-    before, after = first.mortality.get("q0"), last.mortality.get("q0")
-    if before and after and before.estimate:
+def _range(populations: list[Findings]) -> Iterator[str]:
+    levels = {found: 1000 * q0[0] for found in populations if (q0 := found.mortality.get("q0"))}
+    ages = {found: found.a0_days.estimate for found in populations if found.a0_days}
+    for subject, values in {"Infant deaths per 1,000": levels, "Mean ages in days": ages}.items():
+        if values:
+            low, high = min(values.values()), max(values.values())
+            yield f"{subject} run from {low:,.1f} to {high:,.1f}, in {len(values):,} populations."
+
+
+def _trend(name: str, run: list[tuple[int, Findings]], column: str) -> str:
+    first, last = run[0][1], run[-1][1]
+    start, end = (str(found.labels[column]).removesuffix(".0") for found in (first, last))
+    text = f"{name}, " * (len(last.labels) > 1) + f"{end}: {_level(last)}"
+    if all("q0" in found.mortality for found in (first, last)) and first.deaths:
+        before, after = (wilson(*deaths_and_births(found), LEVEL) for found in (first, last))
         text += (
             f" Mortality is {_ranged(ratio(before, after), 2, 1, ' times')} that of {start}, "
             f"which was {number(before.estimate, 2, 1000)} per 1,000."
         )
     elif first.a0_days:
         text += f" In {start} the mean age was {_ranged(first.a0_days, 0, 1, ' days')}."
-    yield text
+    return text
 
 
 def _spread(funnel: Funnel) -> Iterator[str]:
@@ -111,3 +122,6 @@ def _comparisons(populations: list[Findings]) -> Iterator[str]:
                 f"{found.name} has {_ranged(value, 2, 1, ' times')} the infant mortality of "
                 f"{base.name}. {comparison.notes[-1]}"
             )
+        else:
+            gap = _ranged(Interval(*comparison.summary().to_numpy()[0, 2:5]), 2, 1000)
+            yield f"{base.name} has no deaths, and {found.name} has {gap} more per 1,000 births."

@@ -10,7 +10,7 @@ from infantcore._report.findings import Findings, name_of
 _SEX_COLUMNS = {"sex", "gender", "sexe", "geschlecht", "sexo"}
 _INITIALS = {"h": "male", "w": "female"}
 _YEAR = re.compile(r"((?:1[6-9]|20)\d\d)(?:\.0| ?[-/\u2013] ?(?:\d\d){1,2}| ?[a-z\[(*].*)?")
-_TIME = re.compile(r"\b(time|date|per[ií]odo?|periode|anio|anno|jaar|ar|zeit)\b")
+_TIME = re.compile(r"\b(time|date|yr|per[ií]odo?|periode|anio|anno|jaar|ar|zeit)\b")
 _OF_BIRTH = re.compile(r"cohort|birth|born|naiss|geburt|nac[ií]|nasc")
 
 
@@ -43,7 +43,8 @@ def year_column(populations: Sequence[Findings]) -> str | None:
     for column in populations[0].labels:
         is_time = headings.is_calendar(column) or _TIME.search(headings.folded(column))
         values = {found.labels[column] for found in populations}
-        if is_time and len(values) > 1 and all(map(year_in, values)):
+        years = set(map(year_in, values))  # fewer, if the labels are months
+        if is_time and None not in years and len(years) == len(values) > 1:
             return column
     return None
 
@@ -81,6 +82,7 @@ def references(populations: Sequence[Findings], label: object) -> dict[Findings,
             found
             for found in populations
             if wanted in (_joined(found.labels.values(), fold), _joined([found.name], fold))
+            or list(found.labels.values()) == [label]
         ]
         if len(named) == 1:
             return {found: named[0] for found in populations if found is not named[0]}
@@ -98,4 +100,5 @@ def references(populations: Sequence[Findings], label: object) -> dict[Findings,
 
 
 def _joined(parts: Any, fold: Any) -> str:
-    return fold(",".join(piece.strip() for part in parts for piece in str(part).split(",")))
+    pieces = (piece.strip() for part in parts for piece in str(part).split(","))
+    return fold(",".join(piece.removesuffix(".0") for piece in pieces))

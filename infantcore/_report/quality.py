@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from infantcore._core.comparison.cohort import RADIXES
 from infantcore._core.comparison.limits import exact
 from infantcore._report.findings import Findings
 from infantcore._types import Floats
@@ -15,7 +16,6 @@ from infantcore.errors import NotIdentifiedError
 
 _FEW_DEATHS = 20
 _PLAUSIBLE_Q0 = (0.001, 0.4)
-_RADIXES = (1_000, 10_000, 100_000)
 _LINEARITY_LEVEL = 0.01
 
 
@@ -27,7 +27,7 @@ def doubts(found: Findings) -> Iterator[str]:
         yield "There are no deaths. Check that zero does not stand for 'unknown'."
     elif deaths is not None and deaths < _FEW_DEATHS:
         yield f"With fewer than {_FEW_DEATHS} deaths, every estimate is unstable."
-    if found.births in _RADIXES:
+    if found.births in RADIXES:
         yield (
             f"There are exactly {found.births:,.0f} births. If the counts were scaled to that "
             "number, the limits mean nothing."

@@ -1,16 +1,28 @@
 """The report as Python sees it."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from infantcore._core.life_tables.from_counts import life_table
 from infantcore._core.results.notes import source_note
 from infantcore._files import option
-from infantcore._inputs import checked, doubt_days, is_in_weeks, stratum_columns, unit_of
+from infantcore._inputs import (
+    checked,
+    doubt_days,
+    is_in_weeks,
+    require_columns,
+    stratum_codes,
+    stratum_columns,
+    unit_of,
+)
 from infantcore._report import run, terminal
 from infantcore._report.as_json import to_json
 from infantcore._report.as_table import summary
@@ -93,7 +105,12 @@ def analyze(
     0.01 0.0091 0.0109
     """
     if isinstance(table, str | os.PathLike):
-        name, counts = Path(table).name, run.read(Path(table), births, **options)
+        labelled = isinstance(births, Mapping | pd.Series | pd.DataFrame)
+        name, counts = (
+            Path(table).name,
+            run.read(Path(table), None if labelled else births, **options),
+        )
+        counts = _prepared(counts, births) if labelled else counts
     elif options:
         raise TableError(f"{option(next(iter(options)))} is for reading a file. Leave it out.")
     else:
@@ -102,24 +119,47 @@ def analyze(
 
 
 def _prepared(table: pd.DataFrame, births: Any) -> pd.DataFrame:
+    """Check a table and give it its births. A faulty population is noted, as a reader would."""
     if isinstance(table, pd.DataFrame) and run.has_triangles(table):
         if births is not None:
             raise TableError("Give the births to read_hmd, which matches them to the cohorts.")
         return table
-    known = [name for name in ("exposure", "at_risk") if name in getattr(table, "columns", ())]
-    attrs = getattr(table, "attrs", {})
-    table = checked(table, ["age", "width", "deaths", *known], has_births=births is not None)
+    require_columns(table, ["age", "width", "deaths"])
     if is_in_weeks(table) or unit_of(table) != "days":
-        raise TableError(
-            "The report needs ages in days since birth, and 'age_unit' says otherwise."
-        )
+        raise TableError("The report needs ages in days since birth, not the table's 'age_unit'.")
+    attrs, own = (
+        table.attrs,
+        births is None and "births" in table and is_numeric_dtype(table["births"]),
+    )
+    strata = stratum_columns(table.drop(columns=["births"] * own))
+    strata, codes = [name for name in strata if name != "age_unit"], stratum_codes(table, strata)
+    if isinstance(births, str | os.PathLike):
+        labels = table[strata].iloc[np.unique(codes, return_index=True)[1]]
+        births = labels.assign(births=run.births_for(labels, table, births, "births")).dropna()
+    errors: dict[tuple, dict[str, str]] = {}
+
+    def sound(first: int, end: int) -> list[pd.DataFrame]:
+        rows = table[(first <= codes) & (codes < end)]
+        try:
+            if births is not None or own:
+                return [life_table(rows, births)]
+            known = [name for name in ("exposure", "at_risk") if name in rows]
+            return [checked(rows, ["age", "width", "deaths", *known])]
+        except TableError as error:
+            if rows.empty or isinstance(births, Real):
+                raise
+            if end - first > 1:
+                return sound(first, (first + end) // 2) + sound((first + end) // 2, end)
+            errors[tuple(rows[name].iloc[0] for name in strata)] = {"error": str(error)}
+            return []
+
+    if not (parts := sound(0, codes.max(initial=0) + 1)):
+        raise TableError(next(iter(errors.values()))["error"])
+    table = pd.concat([part.drop(columns=["births"] * own, errors="ignore") for part in parts])
     if "age_unit" not in table:
         doubt_days((table["age"] + table["width"]).max())
-    if isinstance(births, str | os.PathLike):
-        labels = table[stratum_columns(table)].drop_duplicates()
-        labels = labels if labels.shape[1] else labels.iloc[:1]
-        births = labels.assign(births=run.births_for(labels, table, births, "births"))
-    if births is not None or "births" in table:
-        table = life_table(table, births)
-    table.attrs = attrs | {"warnings": [*source_note(table), *attrs.get("warnings", [])]}
+    table.attrs = attrs | {"populations": {**attrs.get("populations", {}), **errors}}
+    table.attrs["warnings"] = [*source_note(table), *attrs.get("warnings", [])]
+    if errors:
+        table.attrs["warnings"].append(f"Populations that could not be analysed: {len(errors):,}.")
     return table

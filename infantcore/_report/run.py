@@ -1,6 +1,8 @@
 """Read a file or take a table, and analyse all its populations."""
 
 import os
+from itertools import compress
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from infantcore._files.read_table import read_table
 from infantcore._files.sources import hmd
 from infantcore._inputs import MEASURES, stratum_codes, stratum_columns
 from infantcore._inputs.births import births_of
-from infantcore._report.calendar_years import add_adjusted
+from infantcore._report.calendar_years import add_adjusted, from_series
 from infantcore._report.findings import LEVEL, Analysis, Findings
 from infantcore._report.labels import references
 from infantcore._report.population import analyze_ages, analyze_triangles
@@ -93,13 +95,20 @@ def analyze(
     if previous_births is not None:
         if triangles:
             raise TableError(f"An HMD file holds cohorts. Leave out {option('previous_births')}.")
-        earlier = births_for(firsts, table, previous_births, "previous_births")
-        given = {found: n for found, n in zip(populations, earlier, strict=True) if n > 0}
+        # A run of years lacks only the births before its first.
+        known = from_series(populations)
+        lacking = [found not in known for found in populations]
+        rows = table[np.array(lacking)[codes[order]]]
+        earlier = births_for(firsts[lacking], rows, previous_births, "previous_births")
+        pairs = zip(compress(populations, lacking), earlier, strict=True)
+        given = {found: births for found, births in pairs if births > 0}
     add_adjusted(populations, given)
 
     populations += [
         _as_read(strata, label, record) for label, record in records.items() if record.get("error")
     ]
+    if against is not None and triangles:
+        raise TableError(f"{option('compare')} needs ages within infancy, which HMD files lack.")
     if against is not None:
         _add_comparisons(populations, against)
     how, warnings = (list(attrs.get(key, [])) for key in ("how", "warnings"))
@@ -109,6 +118,8 @@ def analyze(
 def births_for(labels: pd.DataFrame, table: pd.DataFrame, births: Any, name: str) -> np.ndarray:
     """Return the births for each row of ``labels``, from a file or as :func:`life_table` would."""
     strata = list(labels)
+    if isinstance(births, Real) and len(labels) > 1:
+        raise TableError(f"{option(name)} is needed for {len(labels):,} populations. Label them.")
     try:
         if not isinstance(births, str | os.PathLike):
             return births_of(labels, strata, births, table)

@@ -135,7 +135,8 @@ def analyze(
     The options from --source on are needed only where the file leaves a doubt.
     """
     if example == (file is not None):
-        raise click.UsageError("Give either a FILE or --example.")
+        order = " Put FILE before --csv." * bool(csv and not example)
+        raise click.UsageError(f"Give either a FILE or --example.{order}")
     file = file or book_root() / "book" / "example.csv"
     prints_csv = csv == Path("-")
     if as_json and prints_csv:

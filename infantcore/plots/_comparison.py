@@ -24,6 +24,8 @@ def comparison(result: Comparison, axes: np.ndarray | None = None) -> np.ndarray
     if axes is None:
         size = WIDTH, 1.3 + 0.27 * min(len(table), _MOST_LABELS)
         _, axes = plt.subplots(1, 2, sharey=True, figsize=size, layout="constrained")
+    if np.shape(axes) != (2,):
+        raise ValueError("Give two axes, as from plt.subplots(1, 2).")
     left, right = axes
     ratios = table[["ratio", "ratio_lower", "ratio_upper"]].to_numpy()
     drawn = np.append(ratios[np.isfinite(ratios) & (ratios > 0)], 1)

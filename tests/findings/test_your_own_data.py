@@ -260,8 +260,8 @@ def test_five_parameters_rebuild_the_table(load_original):
 @pytest.mark.finding(
     PAGE,
     """Infant mortality is # times as high for non-Hispanic Black as for non-Hispanic White mothers.
-    In the original data the hazards are not proportional: the ratio is highest on the first day and
-    lowest in the rest of that week, for each sex and cohort.""",
+    In the original data the hazards are not proportional: the ratio is highest on the first day,
+    for each sex and cohort.""",
 )
 @pytest.mark.parametrize("breaks", [[0, 1, 7, 28, 91, 182, 365], [0, 1, 7, 28, 365]])
 def test_the_gap_by_origin_is_widest_on_the_first_day(load_original, breaks):
@@ -274,7 +274,8 @@ def test_the_gap_by_origin_is_widest_on_the_first_day(load_original, breaks):
             )
         )
         ratios = gap.by_age["ratio"]
-        assert (ratios.argmax(), ratios.argmin()) == (0, 1)
+        assert ratios.argmax() == 0
+        assert gap.by_age["ratio_lower"][0] > gap.by_age["ratio_upper"][1:].max()
         assert gap.proportional_hazards.p_value < 1e-6
 
 

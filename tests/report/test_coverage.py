@@ -90,3 +90,13 @@ def test_proportional_hazards_are_rejected_once_in_twenty(deaths, groups):
     tests = pd.DataFrame([pair.proportional_hazards for pair in pairs])
     assert 0.02 <= (tests["p_value"] < 0.05).mean() <= 0.07
     assert 0.93 <= (tests["lower"].le(2) & tests["upper"].ge(2)).mean() <= 0.98
+
+
+def test_a0_from_twenty_deaths_in_three_groups():
+    world, edges = (0.0037, 0.0015), np.array([0, 7, 28, 365.0])
+    true = truth(*world)
+    births, chances = round(20 / true["q0"]), -np.diff(survival(edges, *world), append=0)
+    ages = pd.DataFrame({"age": edges[:-1], "width": np.diff(edges), "births": births})
+    table = pd.DataFrame({"run": range(RUNS)}).merge(ages, how="cross")
+    table["deaths"] = np.random.default_rng(0).multinomial(births, chances, RUNS)[:, :-1].ravel()
+    assert coverage(ic.analyze(table).summary(), "a0_days", true["a0_days"]) >= 0.93

@@ -184,3 +184,32 @@ def test_the_csv_replaces_only_an_earlier_report(tmp_path):
     (tmp_path / "b.csv").write_text("mine")
     assert "no earlier report" in command("--example", "--csv", tmp_path / "b.csv").output
     assert (tmp_path / "b.csv").read_text() == "mine"
+
+
+def test_a_faulty_population_in_a_table_does_not_stop_the_rest():
+    table = populations([5000, 5000, 0, 5000, 5000], place=list("abcde"))
+    table.loc[table["place"] == "b", "births"] = 3
+    table.loc[20, "deaths"] = np.nan
+    summary = ic.analyze(table).summary().set_index("place")
+    assert summary.index[summary["error"] == ""].tolist() == ["a", "e"]
+    assert summary.loc["e", "q0"] == pytest.approx(table["deaths"][-6:].sum() / 5000)
+
+
+def test_a_run_of_years_needs_only_the_births_before_its_first():
+    for given in (95_000, {2011: 95_000}):
+        first = ic.analyze(years(), previous_births=given).summary().iloc[0]
+        assert first["q0_adjusted"] == pytest.approx(first["deaths"] / (9e4 + first["a0"] * 5000))
+
+
+@pytest.mark.parametrize(
+    ("labels", "start"),
+    [
+        ({"period": ["2000-2004", "2005-2009"]}, "2005-2009: Infant"),
+        ({"period": ["2020-01", "2020-02"]}, "period 2020-01: Infant"),
+        ({"place": list("aab"), "year": [2000.0, 2001, 2000]}, "a, 2001: Infant"),
+        ({"place": list("abcde") * 2, "sex": ["female"] * 5 + ["male"] * 5}, "Infant deaths per"),
+    ],
+)
+def test_the_first_sentence_says_of_whom_it_speaks(labels, start):
+    table = populations([5000] * len(next(iter(labels.values()))), **labels)
+    assert BeautifulSoup(ic.analyze(table).to_html(), "html.parser").li.text.startswith(start)

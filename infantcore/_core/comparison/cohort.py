@@ -11,6 +11,8 @@ from infantcore.errors import TableError
 
 PERIODS = ("q0", "neonatal", "postneonatal")
 NEONATAL_END = 28
+#: Numbers of births to which published life tables are scaled.
+RADIXES = (1_000, 10_000, 100_000)
 _LONGEST_MONTH = 31
 
 
@@ -46,7 +48,10 @@ class Cohort(NamedTuple):
         deaths, dying = float(self.deaths[rows].sum()), float(self.dying(rows).sum())
         if deaths:
             return deaths, max(deaths / dying, deaths)
-        return 0.0, float((self.exposure / np.diff(self.edges))[rows].min())
+        alive, followed = self.survival()[:-1][rows], (self.exposure / np.diff(self.edges))[rows]
+        if not alive.all():
+            return 0.0, self.counts(slice(None))[1]
+        return 0.0, float((followed / alive).min())
 
     def rows(self, period: str) -> slice:
         """Return the rows of one of ``PERIODS``."""

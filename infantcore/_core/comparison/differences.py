@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, expit, ndtri
 
-from infantcore._core.comparison.cohort import NEONATAL_END, PERIODS, Cohort
+from infantcore._core.comparison.cohort import NEONATAL_END, PERIODS, RADIXES, Cohort
 from infantcore._core.comparison.limits import Interval, difference, ratio, wilson
 from infantcore._core.results.base import Result
 from infantcore._inputs import SLACK
@@ -118,6 +118,11 @@ class Comparison(Result):
     def notes(self) -> tuple[str, ...]:
         """What to know before relying on this comparison."""
         notes, cohort, test = list(self._notes), self._before.cohort, self.proportional_hazards
+        sizes = (side.cohort.counts(slice(None))[1] for side in (self._before, self._after))
+        if any(round(births, 3) in RADIXES for births in sizes):
+            notes.append(
+                "The births are a round number. If counts were scaled, limits mean nothing."
+            )
         try:
             end = cohort.edges[cohort.rows("neonatal").stop]
             if abs(end - NEONATAL_END) > SLACK:

@@ -154,7 +154,10 @@ def mean_age_interval(
             without = learned.curve(edges, cumulative_shares(deaths), q0 * np.nan).mean()
             grouping = np.hypot(grouping, beyond * (estimate - without))
         margin = critical * np.hypot(chance, grouping)
-        ends = np.clip([estimate - margin, estimate + margin], edges[0], edges[-1])
+        # A mean of few ages is skewed, so the upper limit counts the added death too.
+        ends = np.clip(
+            [estimate - margin, np.maximum(estimate, mean[:, 0]) + margin], *edges[[0, -1]]
+        )
         return np.column_stack([estimate, *ends, chance, grouping])
 
     return _by_population(table, limits, ["estimate", "lower", "upper", "chance", "grouping"])
