@@ -95,8 +95,8 @@ def _funnel(funnel: Funnel) -> Picture:
     sizes = np.geomspace(births.min() / 1.3, births.max() * 1.3, 200)
     for chance, style in (INNER, "--"), (OUTER, "-"):
         for limit in funnel.limits(sizes, chance):
-            ax.plot(sizes, 1000 * limit, style, color=INK, lw=0.8)
-    ax.axhline(1000 * funnel.level, color=INK, lw=1.2)
+            ax.plot(sizes, 1000 * limit, style, color=INK, lw=0.8, zorder=3)
+    ax.axhline(1000 * funnel.level, color=INK, lw=1.2, zorder=3)
     crowded = len(births) > _MOST_VECTORS
     for chosen, edge, face in (sides == 0, "C0", "none"), (sides != 0, "C1", "C1"):
         (points,) = ax.plot(births[chosen], level[chosen], "o", c=edge, mfc=face, mew=0.5)

@@ -96,7 +96,8 @@ def _spread(funnel: Funnel) -> Iterator[str]:
         f"{(sides < 0).sum():,} below, where chance would leave {chance}. The order of the others "
         "may be chance."
     )
-    if outliers := funnel.outliers()[:_MOST_NAMED]:
+    # Names would invite a ranking, so there are none if chance could explain half the outliers.
+    if (sides != 0).sum() > 2 * expected and (outliers := funnel.outliers()[:_MOST_NAMED]):
         named = "; ".join(
             f"{found.name}, {_ranged(found.mortality['q0'], 1, 1000)}" for found in outliers
         )
