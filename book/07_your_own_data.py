@@ -714,11 +714,12 @@ plots.show_table(
 )
 
 # %% [markdown]
-# Whether two intervals overlap is a poor test of a difference. `compare` gives the gap limits of its
-# own. It takes two life tables, and sets the second against the first.
+# Whether two intervals overlap is a poor test of a difference. `compare` puts limits on the gap
+# itself. It takes two life tables, and sets the second against the first.
 
 # %%
-white, black = (origins[origins["group"] == f"Non-Hispanic {name}"] for name in ("White", "Black"))
+white = origins.query("group == 'Non-Hispanic White'")
+black = origins.query("group == 'Non-Hispanic Black'")
 gap = ic.compare(white, black)
 gaps = gap.summary()
 
@@ -781,7 +782,7 @@ contrast = {
 # then in both groups: under one ratio for all ages, it would still make about
 # {eval}`contrast["usual"]`.
 #
-# Broad groups can hide all this. The first week and the rest of the year have ratios of
+# Broad groups can hide much of this. The first week and the rest of the year have ratios of
 # {eval}`contrast["merged"]`. Nor does a ratio give a cause. A higher share of very early births
 # would raise the first day's ([chapter 3](03_selection.py)), and so would a difference in whether
 # such births are registered as live or still. These tables cannot tell the two apart.

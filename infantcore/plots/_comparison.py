@@ -36,7 +36,7 @@ def comparison(result: Comparison, axes: np.ndarray | None = None) -> np.ndarray
     left.plot(np.where(ratios[:, 0] > 0, ratios[:, 0], np.nan), rows, "o", color="C0", ms=4)
     left.set(xscale="log", xlim=(low, high), xlabel="Ratio of rates")
     steps = LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,))
-    left.xaxis.set_major_locator(MaxNLocator(4) if high / low < 5 else steps)
+    left.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]) if high / low < 5 else steps)
     left.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     left.xaxis.set_minor_formatter(NullFormatter())
     left.tick_params(axis="x", which="minor", length=0)
