@@ -12,6 +12,10 @@ parts:
       - file: book/06_log_cube
       - file: book/07_your_own_data
       - file: book/08_closing
+  - caption: Beyond the United States
+    numbered: 1
+    chapters:
+      - file: book/09_elsewhere
   - caption: Reference
     chapters:
       - file: book/teaching
@@ -32,6 +36,7 @@ parts:
           - file: book/api_average_age
           - file: book/api_log_cube
           - file: book/api_graduation
+          - file: book/api_under_five
           - file: book/api_report
           - file: book/api_files
           - file: book/api_figures

@@ -148,7 +148,7 @@ plt.show()
 # or consistent.
 #
 # Most of the numbers that are only consistent rest on random draws that we cannot repeat: a
-# bootstrap, a random part of the sample, or events placed at random within a week.
+# bootstrap or a posterior, a random part of the sample, or events placed at random within a week.
 #
 # ## Settings that the papers do not state
 #

@@ -51,6 +51,8 @@ from ._core.selection.risk_distribution import risk_distribution as risk_distrib
 from ._core.selection.risk_distribution import risk_moments as risk_moments
 from ._core.selection.taylor_law import taylor_law as taylor_law
 from ._core.selection.vaupel_zhang import vaupel_zhang as vaupel_zhang
+from ._core.under_five.fit_under_five_model import fit_under_five_model as fit_under_five_model
+from ._core.under_five.model import UnderFiveModel as UnderFiveModel
 from ._files.read_table import read_table as read_table
 from ._files.sources.hmd import read_hmd as read_hmd
 from ._report.report import Report as Report

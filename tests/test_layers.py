@@ -11,6 +11,7 @@ PACKAGE = Path(infantcore.__file__).parent
 BASE = {"_inputs", "_types", "errors"}
 FORMULAS = BASE | {"formulas", "numerics", "laws", "life_tables"}
 TOPICS = {"hazard", "selection", "birth_hump", "average_age", "log_cube", "graduation"}
+TOPICS |= {"under_five"}
 CORE = FORMULAS | TOPICS | {"results", "comparison"}
 DATA = {"_files", "datasets", "nchs"}
 PRESENTATION = {"_report", "plots", "replication"}

@@ -16,6 +16,7 @@ Folder           Chapter  What it does
 ``log_cube``     6        Splits mortality into an endogenous and an exogenous part
 ``graduation``   7        Spreads broad age groups over days
 ``comparison``   7        Sets two populations against each other, with limits
+``under_five``   9        Learns a model life table, and predicts from it
 ===============  =======  ==========================================================
 
 Two folders serve them all, and know nothing of infants: ``numerics`` finds peaks, integrates and

@@ -17,7 +17,7 @@ HEADLINES = {
     "book/index.md": r"^## What the book finds\n(.*?)^## ",
     "book/08_closing.md": r"^## What the evidence says\n(.*)",
     "book/01_ontogenescence.py": r"^## Summary\n(.*?)^##",
-    **{f"book/{path.name}": FINDINGS for path in sorted(ROOT.glob("book/0[2-7]_*.py"))},
+    **{f"book/{path.name}": FINDINGS for path in sorted(ROOT.glob("book/0[2-79]_*.py"))},
 }
 
 

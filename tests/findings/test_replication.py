@@ -33,8 +33,8 @@ def reproduced_with_a_setting(record):
 
 @pytest.mark.finding(
     "README.md",
-    """Of 778 numbers printed in the papers, 668 are reproduced to within one in the last digit, 108
-    of them only with a setting that the paper does not state. Another 82 are only consistent with
+    """Of 856 numbers printed in the papers, 696 are reproduced to within one in the last digit, 108
+    of them only with a setting that the paper does not state. Another 132 are only consistent with
     an interval or a tolerance, and 28 differ, 26 of them in one table that repeats another.""",
 )
 def test_the_readme_quotes_the_grades(record, sentence):
@@ -50,8 +50,8 @@ def test_the_readme_quotes_the_grades(record, sentence):
 
 @pytest.mark.finding(
     "book/08_closing.md",
-    """Of the 778 printed numbers that we recomputed, 668 are reproduced (108 only with a setting
-    that the paper does not state), 82 are only consistent with ours, and 28 differ.""",
+    """Of the 856 printed numbers that we recomputed, 696 are reproduced (108 only with a setting
+    that the paper does not state), 132 are only consistent with ours, and 28 differ.""",
 )
 def test_the_closing_page_quotes_the_grades(record, sentence):
     reproduced, consistent, differ = graded(record)
@@ -62,5 +62,5 @@ def test_the_closing_page_quotes_the_grades(record, sentence):
 def test_most_consistent_numbers_are_in_tables_that_rest_on_random_draws(record):
     """The replication page says so."""
     ids = record.loc[record["grade"] == "consistent", "id"]
-    drawn = ids.str.match(r"family/table[3-7]|a0/table4|fetoinfant/")
+    drawn = ids.str.match(r"family/table[3-7]|a0/table4|underfive/|fetoinfant/")
     assert (drawn & (record.loc[ids.index, "setting"] == "")).mean() > 0.5

@@ -92,6 +92,11 @@ def paired(*values, unit=None):
 
 ONE = infants(1)
 SEVERAL = pd.concat([infants(k + 1, group=g) for k, g in enumerate("abc")], ignore_index=True)
+TO_FIVE = np.array([0, 7, 28, 365, 1826.0])
+CHILDREN = pd.concat(
+    cohort(TO_FIVE, np.array([300, 80 + 9 * k**2, 200, 90 + k % 2]) * (k + 1.0), 2e5, group=g)
+    for k, g in enumerate("abcdef")
+).reset_index(drop=True)
 WEEKLY = fetuses(1000)
 HUMPS = pd.concat([fetuses(1000, group="a"), fetuses(600, group="b")], ignore_index=True)
 CAUSES = HUMPS.assign(at_risk=np.tile(4e6 - 4000.0 * np.arange(26), 2))
@@ -247,6 +252,7 @@ CALLS = {
         lambda table, level: ic.fit_multilevel(table, [level]).coefficients,
         *(Table(SEVERAL), Stratum()),
     ),
+    "fit_under_five_model": (lambda t: ic.fit_under_five_model(t).coefficients, Table(CHILDREN)),
     "graduate": (ic.graduate, Table(SEVERAL), Ages([0.0, 2, 30, 365])),
     "horiuchi": (
         lambda before, after: ic.horiuchi(np.prod, before, after, steps=2),

@@ -22,6 +22,7 @@ _NAMES = [
     "fetoinfant",
     "a0",
     "logcube",
+    "underfive",
 ]
 
 PAPERS: dict[str, Paper] = {name: import_module(f"{__name__}.{name}").PAPER for name in _NAMES}
