@@ -54,11 +54,11 @@ fig, ax = plt.subplots()
 for year in shown:
     rows = infants[(infants["country"] == longest) & (infants["year"] == year)]
     rates = 1e5 * rows["deaths"] / rows["exposure"]
-    (points,) = ax.plot(middle, rates, "o", color="0.4", markerfacecolor="none")
-    ax.text(400, rates.iloc[-1], str(year), color="0.4", va="center")
+    ax.plot(middle, rates, "o", color="0.4", markerfacecolor="none")
     for law, style in {SUM: "C0-", PRODUCT: "C1--"}.items():
         hazard = np.diff(ic.fit_hazard(rows, law).cumulative_hazard(edges)) / np.diff(edges)
         ax.plot(middle, 1e5 * hazard, style)
+    ax.text(400, 1e5 * hazard[-1], str(year), color="0.4", va="center")
 ax.text(0.05, 0.14, "Sum", color="C0", transform=ax.transAxes)
 ax.text(0.05, 0.06, "Product (dashed)", color="C1", transform=ax.transAxes)
 ax.set(xscale="log", yscale="log", xlim=(3, 650), xlabel="Age in days")
@@ -70,8 +70,9 @@ plt.show()
 
 # %% [markdown]
 # (fig-elsewhere-opening)=
-# **Fig. 9.1** The first, middle and last life tables of the longest series, {eval}`str(longest)`.
-# Circles are death rates, and the lines join each law's averages over the same age groups.
+# **Fig. 9.1** The first, middle and last life tables of the longest series (country code
+# {eval}`str(longest)`). Circles are death rates, where not zero, and the
+# lines join each law's averages over the same age groups.
 
 # %% [markdown]
 # In [Fig. 9.1](#fig-elsewhere-opening) the level falls a long way, and the curve changes its shape as
@@ -164,8 +165,8 @@ wild = int((last["Sum"] > last["Product"].max()).sum())
 # Over all the gaps, the sum beats the product in {eval}`won[0]` of the tables. It wins
 # {eval}`won[1]` in the early weeks and {eval}`won[2]` in the months. With no count for the first
 # day, a few points must fix the steepest part of the curve, and a flexible law can bend through
-# them in more than one way. In the last three months the sum wins {eval}`won[3]`. But medians hide
-# disasters: in {eval}`wild` of these tables the sum misses by more than the product ever does.
+# them in more than one way. In the last three months the sum wins {eval}`won[3]`. A median can hide a
+# disaster, though: the sum exceeds the product's worst miss in {eval}`wild` of these tables.
 #
 # ### How the shape moves
 #
@@ -176,7 +177,7 @@ wild = int((last["Sum"] > last["Product"].max()).sum())
 neonatal = deaths.loc[:, :27].sum(axis=1) / deaths.sum(axis=1)
 b = products.params["b"]
 
-# %% mystnb={"image": {"alt": "Two scatter plots against infant mortality, which falls from left to right. Above, the neonatal share of deaths rises and then levels off. Below, the product's b is scattered on both sides of zero. A black line joins the medians."}} tags=["hide-input"]
+# %% mystnb={"image": {"alt": "Two scatter plots against infant mortality, which falls from left to right. Above, the neonatal share of deaths is lowest where mortality is highest. Below, the product's b is scattered on both sides of zero. A black line joins the medians."}} tags=["hide-input"]
 fig, axes = plt.subplots(2, sharex=True, figsize=(6, 5.6))
 tenth = pd.qcut(q0, 10, labels=False)
 for ax, values in zip(axes, [100 * neonatal, 1000 * b], strict=True):
@@ -407,10 +408,10 @@ def weekly_table(method):
     bands["width"] = bands["age"].map({"early": 7, "late": 21, "postneonatal": 337})
     bands["age"] = bands["age"].map({"early": 0, "late": 7, "postneonatal": 28})
     days = ic.graduate(bands, range(366), method=method)
-    days = days.merge(pd.DataFrame({"born": (np.arange(7) + 0.5) / 7}), how="cross")
+    days = days.merge(pd.DataFrame({"born": (np.arange(14) + 0.5) / 14}), how="cross")
     week = days["week"] + days["born"] + (days["age"] + 0.5) / 7
     breaks = [0, *range(24, 77)]
-    died = np.histogram(week, breaks, weights=days["deaths"] / 7)[0]
+    died = np.histogram(week, breaks, weights=days["deaths"] / 14)[0]
     died += np.histogram(england["week"], breaks, weights=england["stillbirths"])[0]
     at_risk = england[["births", "stillbirths"]].to_numpy().sum() - died.cumsum() + died
     return pd.DataFrame({"age": range(52), "width": 1, "deaths": died[1:], "at_risk": at_risk[1:]})
@@ -471,8 +472,8 @@ spans = [
 peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 
 # %% [markdown]
-# With the plainest shape, the two countries look alike. But in the original data that shape fits
-# England and Wales poorly, and a bent baseline gives the hump a much larger share. Since graduation
+# With the plainest shape, the two countries look alike. But in the original data a bent baseline,
+# which changes little in the US, fits England and Wales far better and enlarges the hump. Since graduation
 # has smoothed the counts, these deviances can rank the shapes but cannot test them. The table also
 # describes one calendar year and not a cohort, and it omits the deaths without a usable week of
 # gestation, about a tenth of the infant deaths.
@@ -497,8 +498,8 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # ### Where we differ from the papers
 #
 # We estimate the model from the same tables as its authors, and add the contest on held-out
-# countries. They advise against its use in much of sub-Saharan Africa and south Asia, where the ages
-# at death follow other patterns. Nothing in this chapter tests it there.
+# countries. The tables include no country of sub-Saharan Africa or south Asia, so nothing in this
+# chapter tests the model, or the laws, where most infant deaths now happen.
 #
 # ## Exercises
 #
