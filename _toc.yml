@@ -16,6 +16,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/09_elsewhere
+      - file: book/10_surveys
   - caption: Reference
     chapters:
       - file: book/teaching
@@ -37,6 +38,7 @@ parts:
           - file: book/api_log_cube
           - file: book/api_graduation
           - file: book/api_under_five
+          - file: book/api_surveys
           - file: book/api_report
           - file: book/api_files
           - file: book/api_figures

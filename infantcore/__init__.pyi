@@ -35,6 +35,7 @@ from ._core.life_tables.combine_states import combine_states as combine_states
 from ._core.life_tables.delivery_episodes import delivery_episodes as delivery_episodes
 from ._core.life_tables.from_counts import life_table as life_table
 from ._core.life_tables.from_records import life_table_from_records as life_table_from_records
+from ._core.life_tables.simulate_survey import simulate_survey as simulate_survey
 from ._core.life_tables.transitions import aggregate_transitions as aggregate_transitions
 from ._core.log_cube.fit_biometric import fit_biometric as fit_biometric
 from ._core.log_cube.fit_biometric_table import fit_biometric_table as fit_biometric_table
@@ -51,8 +52,13 @@ from ._core.selection.risk_distribution import risk_distribution as risk_distrib
 from ._core.selection.risk_distribution import risk_moments as risk_moments
 from ._core.selection.taylor_law import taylor_law as taylor_law
 from ._core.selection.vaupel_zhang import vaupel_zhang as vaupel_zhang
+from ._core.surveys.fit_survey import SurveyFit as SurveyFit
+from ._core.surveys.fit_survey import fit_survey as fit_survey
+from ._core.surveys.rates import survey_life_table as survey_life_table
+from ._core.surveys.rates import survey_rates as survey_rates
 from ._core.under_five.fit_under_five_model import fit_under_five_model as fit_under_five_model
 from ._core.under_five.model import UnderFiveModel as UnderFiveModel
+from ._files.read_birth_history import read_birth_history as read_birth_history
 from ._files.read_table import read_table as read_table
 from ._files.sources.hmd import read_hmd as read_hmd
 from ._report.report import Report as Report

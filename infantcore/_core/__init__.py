@@ -17,6 +17,7 @@ Folder           Chapter  What it does
 ``graduation``   7        Spreads broad age groups over days
 ``comparison``   7        Sets two populations against each other, with limits
 ``under_five``   9        Learns a model life table, and predicts from it
+``surveys``      10       Estimates rates and laws from birth histories
 ===============  =======  ==========================================================
 
 Two folders serve them all, and know nothing of infants: ``numerics`` finds peaks, integrates and

@@ -23,6 +23,7 @@ def _population(found: Findings, analysis: Analysis) -> dict[str, Any]:
     table, estimates = found.life_table, found.estimates
     return {
         "population": found.labels,
+        **({} if found.survey is None else {"survey_rates": found.survey.to_dict("records")}),
         "births": found.births,
         "deaths": found.deaths,
         **{name: value and value.estimate for name, value in estimates.items()},

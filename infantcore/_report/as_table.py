@@ -42,7 +42,12 @@ def to_csv(analysis: Analysis) -> str:
 
 
 def _numbers(found: Findings) -> dict[str, float | None]:
-    row = {"births": found.births, "deaths": found.deaths}
+    row: dict[str, float | None] = {}
+    if found.survey is not None:
+        for rate in found.survey[found.survey["period"] == "0-4"].to_dict("records"):
+            name = "survey_" + rate["indicator"].replace("-", "_")
+            row |= {name + limit: rate[limit[1:] or "estimate"] for limit in _LIMITS}
+    row |= {"births": found.births, "deaths": found.deaths}
     for name, value in found.estimates.items():
         row |= {name + limit: value[i] if value else None for i, limit in enumerate(_LIMITS)}
     return row | {name: found.first_row.get(name) for name in ("m0", "a0", "L0")} | {"q5": found.q5}

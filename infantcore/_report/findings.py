@@ -54,6 +54,8 @@ class Findings:
     left_out: dict[str, str] = field(default_factory=dict)
     #: Why the whole population could not be analysed.
     error: str | None = None
+    #: The result of ``survey_rates``, for a birth history.
+    survey: pd.DataFrame | None = None
 
     @property
     def name(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from infantcore._core.comparison.limits import Interval, ratio, wilson
+from infantcore._report import survey
 from infantcore._report.calendar_years import NOT_A_COHORT
 from infantcore._report.findings import LEVEL, Analysis, Findings
 from infantcore._report.funnel import FEWEST, OUTER, Funnel, deaths_and_births, funnels
@@ -20,6 +21,7 @@ def sentences(analysis: Analysis) -> list[str]:
     series = largest_series(populations)
     column = year_column(populations) or ""
     said = [_trend(name, run, column) for name, run in series.items()]
+    said = [*survey.sentences(populations), *said]
     if not series and len(populations) < FEWEST:
         for found in filter(_level, populations):
             said.append(f"{found.name}: " * (len(populations) > 1) + _level(found))

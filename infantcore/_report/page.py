@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
 
-from infantcore._report import figures, headline, tables
+from infantcore._report import figures, headline, survey, tables
 from infantcore._report.findings import Analysis, Findings
 from infantcore._report.funnel import funnels
 from infantcore._report.labels import series_of
@@ -57,7 +57,8 @@ def for_notebook(report: Analysis) -> str:
         overview = overview._replace(notes=[*overview.notes, f"summary() has {more:,} more."])
     with figures.themed():
         pictures = _figures(figures.of_report(report))
-    parts = [_list(headline.sentences(report)), pictures, _table(overview), _reading(report)]
+    rates = _table(survey.overview(report.populations[:_MOST_ROWS]))
+    parts = [_list(headline.sentences(report)), rates, pictures, _table(overview), _reading(report)]
     if len(report.populations) <= _MOST_OPEN:
         for found in report.populations:
             own = [text for text in found.warnings if text not in report.warnings]
@@ -89,6 +90,7 @@ def _body(report: Analysis) -> Iterator[str]:
     yield _figures(figures.of_report(report))
     yield f'<div id="reading">{_reading(report)}</div>'
     if len(populations) > 1:
+        yield _table(survey.overview(populations))
         yield f"<h2>{len(populations):,} populations</h2>"
         spare = ["a0 by rule", "Neonatal"] * any(found.against for found in populations)
         overview = _table(tables.overview(populations, spare), "wide")
@@ -117,6 +119,7 @@ def _body(report: Analysis) -> Iterator[str]:
 def _population(found: Findings, drawn: bool) -> Iterator[str]:
     yield _list([found.error] if found.error else [], "Not analysed", "warning")
     yield _list(found.warnings, "Warnings", "warning")
+    yield _table(survey.rates(found))
     yield f'<div class="pair">{_table(tables.mortality(found))}'
     yield f"{_table(tables.mean_ages(found))}</div>"
     if drawn:

@@ -43,7 +43,8 @@ class Report:
         ``q0_adjusted`` each have 95% limits, such as ``q0_lower`` and ``q0_upper``. Probabilities
         are per birth. ``m0``, ``q0``, ``a0`` and ``L0`` are the first row of a full life table, in
         years and for one birth. With ``compare``, the ``_difference`` and ``_ratio`` of the first
-        four follow, with limits. The last columns are ``warnings`` and ``error``.
+        four follow, with limits. The last columns are ``warnings`` and ``error``. A birth
+        history's rates for the last five years, such as ``survey_infant``, come first.
         """
         return summary(self._analysis)
 

@@ -18,6 +18,7 @@ from infantcore._files.read_table import read_table
 from infantcore._files.sources import hmd
 from infantcore._inputs import MEASURES, stratum_codes, stratum_columns
 from infantcore._inputs.births import births_of
+from infantcore._report import survey
 from infantcore._report.calendar_years import add_adjusted, from_series
 from infantcore._report.findings import LEVEL, Analysis, Findings
 from infantcore._report.labels import references
@@ -47,6 +48,8 @@ def read(path: Path, births: Any, cohort: int | None = None, **options: Any) -> 
         raise TableError(
             f"{option('cohort')} is for files of the Human Mortality Database. Leave it out."
         )
+    if "birth_history_by" in table.attrs:
+        survey.add_rates(table, path, options)
     return table
 
 
@@ -136,6 +139,7 @@ def _as_read(strata: list[str], label: tuple, record: dict[str, Any]) -> Finding
         dict(zip(map(str, strata), values, strict=False)),
         warnings=list(record.get("warnings", [])),
         error=record.get("error"),
+        survey=record.get("survey"),
     )
 
 

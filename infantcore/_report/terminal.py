@@ -4,7 +4,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from infantcore._report import tables
+from infantcore._report import survey, tables
 from infantcore._report.findings import Analysis, Findings
 from infantcore._report.laws import add_laws
 from infantcore._report.tables import Table, inert
@@ -46,6 +46,7 @@ def _one(found: Findings, report: Analysis) -> Iterator[str]:
     if len(laws.rows) > len(best):
         notes.append(f"--json and --html give all {len(laws.rows)} laws.")
     for table in (
+        survey.rates(found),
         tables.life_table(found),
         tables.mortality(found),
         tables.mean_ages(found),
@@ -64,6 +65,8 @@ def _one(found: Findings, report: Analysis) -> Iterator[str]:
 
 def _many(report: Analysis) -> Iterator[str]:
     populations = report.populations
+    if (rates := survey.overview(populations)).rows:
+        yield from ("", *_table(rates))
     needed = min(_NAME_WIDTH, max(len(found.name) for found in populations))
     spare = _SPARE_COLUMNS[: 4 if any(found.against for found in populations) else 2]
     for dropped in range(len(spare) + 1):

@@ -1,6 +1,7 @@
 """Every data set, by name. To add one, write a module with a ``Dataset`` and list it here."""
 
 from infantcore.datasets import (
+    _dhs_model,
     _england_wales,
     _hmd_a0,
     _skelleftea,
@@ -35,6 +36,7 @@ CATALOGUE: dict[str, Dataset] = {
     "us-proxy": _us_proxy.DATASET,
     "hmd-a0": _hmd_a0.DATASET,
     "england-wales": _england_wales.DATASET,
+    "dhs-model": _dhs_model.DATASET,
     "skelleftea": _skelleftea.DATASET,
     "under-five": _under_five.DATASET,
 }

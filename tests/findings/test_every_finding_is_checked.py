@@ -16,6 +16,7 @@ HEADLINES = {
     "README.md": r"^## What it finds\n(.*?)^## ",
     "book/index.md": r"^## What the book finds\n(.*?)^## ",
     "book/08_closing.md": r"^## What the evidence says\n(.*)",
+    "book/10_surveys.py": FINDINGS,
     "book/01_ontogenescence.py": r"^## Summary\n(.*?)^##",
     **{f"book/{path.name}": FINDINGS for path in sorted(ROOT.glob("book/0[2-79]_*.py"))},
 }

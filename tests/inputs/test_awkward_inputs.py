@@ -165,6 +165,8 @@ def method(fit, name, *arguments, **options):
 
 CURVES = ["hazard", "cumulative_hazard", "survival"]
 
+HISTORY = Rows(ic.simulate_survey(ic.Law("pareto", a=0.06, c=1), 200, 30, years=6, seed=1))
+
 # A name, then any remark, for the function and its arguments.
 CALLS = {
     "Law": (lambda b: ic.Law("piecewise-constant", breaks=b, rates=[2, 1]).hazard([2, 30]), DAYS),
@@ -185,6 +187,9 @@ CALLS = {
         ic.aggregate_transitions,
         *(Rows(EPISODES.assign(age_unit=IN_WEEKS), (("entry", 7), ("exit", 7))), WEEKS),
     ),
+    "fit_survey": (lambda births: ic.fit_survey(births, "pareto"), HISTORY),
+    "survey_life_table": (ic.survey_life_table, HISTORY),
+    "survey_rates": (lambda births: ic.survey_rates(births, (0, 5)), HISTORY),
     "analyze": (
         lambda table: ic.analyze(table).summary()[["q0", "q0_upper", "a0_days", "exogenous"]],
         Table(SEVERAL),
@@ -327,6 +332,7 @@ CALLS = dict(sorted(CALLS.items()))
 # These take no table, age or Series to interpret. The readers' files are tried in tests/reading.
 NO_SUCH_INPUT = {
     *("deviance_test", "read_hmd", "read_table", "nchs.tabulate"),
+    *("read_birth_history", "simulate_survey"),
     *("datasets.fetch", "datasets.load", "datasets.names", "datasets.status"),
     *("replication.papers", "replication.record", "replication.run", "replication.to_csv"),
     *("plots.begin", "plots.family_tree", "plots.label_line", "plots.show_table"),

@@ -19,8 +19,9 @@ from infantcore.errors import TableError
 _POOLED = np.arange(6, 19)
 _ALIVE = {"yes": True, "1": True, "1.0": True, "no": False, "0": False, "0.0": False}
 _DESIGN = (
-    "The survey samples clusters within strata. Intervals here use the unweighted number of deaths "
-    "but ignore the clusters and the spread of the weights, so they are likely to be too narrow."
+    "The survey samples clusters within strata. Intervals from the pooled life table use the "
+    "unweighted number of deaths but ignore the clusters and the spread of the weights, so they "
+    "are likely to be too narrow."
 )
 
 
@@ -36,8 +37,8 @@ def read(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
     how = [
         *table.how,
         f"It has {len(cells):,} births, with {(month < 12).sum():,} deaths "
-        "under 12 months before weighting. Births of all years are taken together, so the result "
-        "is not the survey report's rate for the last five years.",
+        "under 12 months before weighting. The life table takes births of all years together, so "
+        "it is not the survey report's rate for the last five years.",
         f"{(~died & (records['exit'] < YEAR)).sum():,} living children under one are "
         "censored at their age at the interview.",
     ]
@@ -73,7 +74,9 @@ def read(profile: Profile, sheet: Sheet, options: Options) -> pd.DataFrame:
     else:
         warnings += _heaping(month)
     table, populations = _records.tabulated(records, strata.loc[records.index], breaks, cohort=True)
-    return result(table, how, warnings, populations)
+    table = result(table, how, warnings, populations)
+    table.attrs["birth_history_by"] = list(strata)
+    return table
 
 
 def children(table: Described, decimal: str | None) -> tuple[pd.DataFrame, list[str]]:

@@ -56,7 +56,7 @@ ANSWERS = {
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_worked_examples(name, load_original):
     (sex, inputs), (k, a0, *q) = EXAMPLES[name], ANSWERS[name]
-    tables = load_original("under-five").query("sex == @sex")
+    tables = load_original("under-five").query(f"sex == {sex!r}")
     model = ic.fit_under_five_model(tables)
     if inputs is None:
         observed = dying(tables.query("country == 'FIN' and year == 1933"))[0]
