@@ -30,7 +30,8 @@ sphinx:
     - infantcore._book.extension
   config:
     include_patterns: ["book/**"]
-    nb_custom_formats: { .py: [infantcore._book.markup.read_chapter, { fmt: "py:percent" }] }
+    nb_custom_formats:
+      .py: [infantcore._book.markup.read_chapter, { fmt: "py:percent", run_solutions: true }]
     nb_kernel_rgx_aliases: { ".*": python3 }
     nb_render_markdown_format: myst
     nb_merge_streams: true

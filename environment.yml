@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
+  - beautifulsoup4>=4.12
   - click>=8.2
   - emcee>=3.1.6
   - filelock>=3.15
@@ -30,9 +31,12 @@ dependencies:
       - lazy-loader>=0.4
       - mat-io>=1.0.2
       - myst-nb>=1.3
+      - playwright>=1.48
+      - pypdf>=5.1
       - pyreadstat>=1.3.3
       - python-calamine>=0.4
       - rdata>=1.0
       - sphinx-exercise>=1.0
       - sphinx-mathjax-offline>=0.0.2
+      - sphinx-revealjs>=3.2
       - -e .[book]

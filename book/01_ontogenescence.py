@@ -10,7 +10,7 @@
 # (ontogenescence)=
 # # Why does the risk of death fall?
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ import statsmodels.api as sm
 from lifelines import KaplanMeierFitter
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 table = ic.datasets.load("us-daily")
 plots.begin(table)
@@ -28,7 +28,7 @@ plots.begin(table)
 # tomorrow is safer than today, and next month safer still. **Why does the risk of death fall at
 # the start of life, and how could we tell one explanation from another?**
 
-# %% mystnb={"image": {"alt": "Death rates fall steadily on logarithmic axes, through several powers of ten, from the first hour of life to the first birthday."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates fall steadily on logarithmic axes, through several powers of ten, from the first hour of life to the first birthday."}} tags=["hide-input"]
 plots.rates(table, at="interval", log_age=True, color="C0")
 plt.show()
 
@@ -37,7 +37,7 @@ plt.show()
 # **Fig. 1.1** Death rates in the first year of life, United States. A person-day is one day lived
 # by one child. Both axes are logarithmic, which spreads out the first hours and days.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 halves = ic.life_table(table, breaks=[0, 1, 182, 365])
 day_factor = f"{round(halves['rate'].iloc[0] / halves['rate'].iloc[-1], -2):,.0f}"
 day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
@@ -109,7 +109,7 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 # it needs nothing to be inherited. The data in this book cannot test the evolutionary accounts.
 # ```
 
-# %% mystnb={"image": {"alt": "Three panels. Under acquired robustness every child's risk falls. Under transitional timing every child's risk has an early peak. Under mortality selection each child's risk is flat, but the average falls from the high lines to the low one."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels. Under acquired robustness every child's risk falls. Under transitional timing every child's risk has an early peak. Under mortality selection each child's risk is flat, but the average falls from the high lines to the low one."}} tags=["hide-input"]
 time = np.linspace(0, 4, 400)
 sketches = {
     "Acquired\nrobustness": [z * np.exp(-0.7 * time) for z in (1.4, 2, 2.6)],
@@ -177,7 +177,7 @@ by_hand = np.exp(-a / b * (1 - np.exp(-b * 28)))
 law = ic.Law("gompertz", a=a, b=b)
 print(f"By hand: {by_hand:.4f}   infantcore: {law.survival(28):.4f}")
 
-# %% mystnb={"image": {"alt": "Three panels against age. The hazard falls towards zero, the cumulative hazard rises and levels off, and survival falls from one and levels off."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels against age. The hazard falls towards zero, the cumulative hazard rises and levels off, and survival falls from one and levels off."}} tags=["hide-input"]
 ages = np.linspace(0, 56, 225)
 views = {
     "Hazard $h$\n(per day)": law.hazard,
@@ -220,7 +220,7 @@ records = pd.DataFrame(
     index=list("ABCDEFGHIJ"),
 )
 
-# %% mystnb={"image": {"alt": "Ten horizontal lines. Those of children A, B, D and F end in death. The other six end with the child alive. The lines of H, I and J begin some days after birth."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Ten horizontal lines. Those of children A, B, D and F end in death. The other six end with the child alive. The lines of H, I and J begin some days after birth."}} tags=["hide-input"]
 _, ax = plt.subplots(figsize=(6, 3.2))
 ax.hlines(records.index, records["entry"], records["exit"], color="0.4")
 ax.axvline(7, color="0.7", linestyle="--", linewidth=0.8)
@@ -269,7 +269,7 @@ curve.fit(records["exit"], records["event"], entry=records["entry"])
 steps["lifelines"] = curve.predict(steps["age"]).to_numpy()
 plots.show_table(steps, "Survival just after each death, computed twice.", "{:.3g}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 estimated_text = f"{curve.predict(28):.0%}"
 naive_text = f"{1 - records['event'].mean():.0%}"
 
@@ -279,7 +279,19 @@ naive_text = f"{1 - records['event'].mean():.0%}"
 # them. The rule has a condition, though. Those who leave or arrive must face the same hazard as
 # those who stay. If a unit sends its healthiest children home, that fails, and no formula applied
 # to these records can repair it.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-onto-rate",
+    "A hazard of 2 per year is reported for the first day of life. Can that be right?",
+    {
+        "Yes: a rate can exceed 1.": "It is 2/365 per day, so about 5 in 1,000 die on that day.",
+        "No: nobody dies twice.": "That limits a probability. A rate's size depends on its unit.",
+        "Only if every child dies.": "The rate holds for one day, which is 1/365 of a year.",
+    },
+)
+
+# %% [markdown]
 # ## Life tables
 #
 # With millions of births, it is easier to work with totals. A [life table](glossary.md#terms) cuts
@@ -351,7 +363,7 @@ two_levels = poisson_regression(finer, finer["age"] >= 7)
 print(f"By hand:     {small['rate'].iloc[1] / small['rate'].iloc[0]:.4f}")
 print(f"statsmodels: {np.exp(two_levels.params[1]):.4f}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 ratio_lower, ratio_upper = (f"{limit:.2f}" for limit in np.exp(two_levels.conf_int()[1]))
 
 # %% [markdown]
@@ -371,7 +383,7 @@ fit = ic.fit_hazard(later, "gompertz")
 print(f"b by statsmodels: {-line.params[1]:.5f}")
 print(f"b by infantcore:  {fit.params['b']:.5f}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 daily_fall = f"{1 - np.exp(-fit.params['b']):.1%}"
 halving_days = f"{np.log(2) / fit.params['b']:.0f}"
 halving_early, halving_late = (
@@ -413,7 +425,7 @@ alive = at_birth * np.exp(-np.outer(x, hazards))  # a row a day, a column a grou
 shares = alive / alive.sum(axis=1, keepdims=True)
 average = shares @ hazards
 
-# %% mystnb={"image": {"alt": "On the left, two flat hazards and a population hazard that falls towards the lower one. On the right, the high-risk share of survivors falls from five percent to almost nothing in eight weeks."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, two flat hazards and a population hazard that falls towards the lower one. On the right, the high-risk share of survivors falls from five percent to almost nothing in eight weeks."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3), width_ratios=[3, 2])
 for hazard, z, color, lift in zip(hazards, [1, 100], ["C2", "C1"], [4, -4], strict=True):
     (flat,) = left.plot(x, np.full(len(x), hazard), color=color)
@@ -430,7 +442,7 @@ plt.show()
 # **Fig. 1.5** Selection in a made-up cohort. Neither group's hazard changes, but the high-risk
 # group dwindles and the population's hazard falls.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 selection_fall = f"{1 - average[28] / average[0]:.0%}"
 
 # %% [markdown]
@@ -497,7 +509,7 @@ parts = parts.set_axis(["Low risk", "High risk"])
 parts.loc["Both"] = parts.sum()
 plots.show_table(parts, "Contributions, in deaths per 1,000 person-days.", "{:.2f}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 composition_share = f"{from_composition / change:.0%}"
 mix_first, rates_first = (f"{m @ (w_after - w_before) / change:.0%}" for m in (m_before, m_after))
 
@@ -533,7 +545,13 @@ mix_first, rates_first = (f"{m @ (w_after - w_before) / change:.0%}" for m in (m
 # multiplies 0.2 by 7 and concludes that 140% of children die in the first week. What has the reader
 # computed? Find the probability of dying by day 7 and by day 28.
 # ```
-#
+
+# %% tags=["starter"]
+by_day_7 = ...
+by_day_28 = ...
+practice.check("onto-rate", [by_day_7, by_day_28])
+
+# %% [markdown]
 # ````{solution} onto-rate
 # :class: dropdown
 #
@@ -541,8 +559,10 @@ mix_first, rates_first = (f"{m @ (w_after - w_before) / change:.0%}" for m in (m
 # fewer, so the probability is $F = 1 - e^{-H}$. The shortcut $F \approx H$ needs a small $H$.
 #
 # ```python
-# for age, total in {7: 7 * 0.2, 28: 7 * 0.2 + 21 * 0.01}.items():
-#     print(f"Day {age}: H = {total:.2f}, F = {1 - np.exp(-total):.1%}")
+# by_day_7 = 1 - np.exp(-7 * 0.2)
+# by_day_28 = 1 - np.exp(-7 * 0.2 - 21 * 0.01)
+# print(f"{by_day_7:.1%} by day 7, and {by_day_28:.1%} by day 28")
+# practice.check("onto-rate", [by_day_7, by_day_28])
 # ```
 # ````
 #

@@ -10,7 +10,7 @@
 # (hazard-family)=
 # # A law for the first year of life
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 from itertools import pairwise
 
 import matplotlib.pyplot as plt
@@ -32,7 +32,7 @@ plots.begin(table, strata, monthly)
 # then falls, day after day, for the whole year. **Can one short formula describe that fall, and
 # what would it tell us about the reasons?**
 
-# %% mystnb={"image": {"alt": "Daily death rates on a log axis drop steeply for some weeks after birth, then follow a gentle straight line to the first birthday. An inset shows survival, which falls most in the first days."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Daily death rates on a log axis drop steeply for some weeks after birth, then follow a gentle straight line to the first birthday. An inset shows survival, which falls most in the first days."}} tags=["hide-input"]
 plt.figure(figsize=(6, 4.4))
 plots.trajectory(table, plt.gca())
 plt.show()
@@ -42,7 +42,7 @@ plt.show()
 # **Fig. 2.1** The death rate over the first year of life in the United States. The area of each
 # circle is proportional to the deaths behind it.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 births, deaths = table["at_risk"].iloc[0], table["deaths"].sum()
 observed = (table["deaths"] / table["exposure"]).set_axis(table["age"])
 births_text, deaths_text = f"{births:,.0f}", f"{deaths:,.0f}"
@@ -97,7 +97,7 @@ year_factor = f"{round(observed.iloc[0] / observed.iloc[-30:].mean(), -3):,.0f}"
 # the late one. The small shift $c$ keeps the hazard finite at birth. Fix one parameter or two, and
 # an older law appears.
 
-# %% mystnb={"image": {"alt": "A tree of five boxes. The power-exponential becomes the Gompertz when p is 0, and the shifted power when b is 0. The shifted power becomes the unity-shifted power when c is 1, and the Pareto when p is 1."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "A tree of five boxes. The power-exponential becomes the Gompertz when p is 0, and the shifted power when b is 0. The shifted power becomes the unity-shifted power when c is 1, and the Pareto when p is 1."}} tags=["hide-input"]
 plots.family_tree()
 plt.show()
 
@@ -191,7 +191,7 @@ fit = ic.fit_hazard(table, "power-exponential", at="start")
 both = pd.DataFrame({"By hand": by_hand, "fit_hazard": fit.params})
 plots.show_table(both, "The power-exponential law, fitted twice.", "{:#.4g}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 a, b, c, p = fit.params[["a", "b", "c", "p"]]
 per_doubling, per_day = f"{1 - 2**-p:.0%}", f"{1 - np.exp(-b):.2%}"
 shift_seconds = f"{c * 24 * 3600:.0f}"
@@ -205,7 +205,7 @@ shift_seconds = f"{c * 24 * 3600:.0f}"
 # hours, and the one that moves only the later months.
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def draw_law(ax, *values):
     law = ic.Law("power-exponential", **dict(zip("abcp", values, strict=True)))
     ax.plot(slider_ages, law.hazard(slider_ages), color="C0", linewidth=2)
@@ -238,7 +238,7 @@ laws = ["gompertz", *powers, "power-exponential"]
 family = {law: ic.fit_hazard(table, law, at="start") for law in laws}
 tail = ic.fit_hazard(table, "gompertz", at="start", ages=(30, 365))
 
-# %% mystnb={"image": {"alt": "Six panels of fitted and observed rates. Gompertz misses the first weeks but fits well from day 30. Three power laws leave strong trends in their residuals. The power-exponential follows the whole year, with a small wave in its residuals."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Six panels of fitted and observed rates. Gompertz misses the first weeks but fits well from day 30. Three power laws leave strong trends in their residuals. The power-exponential follows the whole year, with a small wave in its residuals."}} tags=["hide-input"]
 _, axes = plt.subplots(3, 2, figsize=(6, 9), sharex=True, sharey=True)
 six = [family["gompertz"], tail, *(family[law] for law in laws[1:])]
 for one, ax in zip(six, axes.flat, strict=True):
@@ -252,7 +252,7 @@ plt.show()
 # **Fig. 2.3** Six fits (black) to the same death rates (grey). Insets show the residuals between
 # −12 and 12, a band from −3 to 3, and a smooth LOESS curve through all of them (orange).
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 explained = {law: f"{one.deviance_explained:.1%}" for law, one in family.items()}
 tail_explained = f"{tail.deviance_explained:.1%}"
 removed = f"{ic.deviance_test(family['shifted-power'], fit).reduction:.0%}"
@@ -274,7 +274,7 @@ fit_deviance, freedom = f"{fit.deviance:,.0f}", f"{len(table) - len(fit.params)}
 # If it is, the risk falls by the same share each day, whichever stretch of age we look at. Under a
 # plain power, that share halves whenever age doubles. So we measure it stretch by stretch.
 
-# %% mystnb={"image": {"alt": "The daily fall against age, on log axes. The observed points follow the power's sloping line for a month, then lie above it. They keep sinking, and cross the level line of the exponential."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The daily fall against age, on log axes. The observed points follow the power's sloping line for a month, then lie above it. They keep sinking, and cross the level line of the exponential."}} tags=["hide-input"]
 rows = []
 for start, end in pairwise([2, 7, 14, 30, 60, 90, 180, 270, 365]):
     part = table[table["age"].between(start, end, inclusive="left")]
@@ -305,7 +305,7 @@ plt.show()
 # **Fig. 2.4** The slope of the log death rate in eight stretches of age (dots, with 95% intervals),
 # and under three fitted laws.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 daily_fall = {start: f"{b:.1%}" for start, b in slopes["b"].items()}
 
 
@@ -339,7 +339,7 @@ late_shift, late_deviance = f"{late_power.params['c']:,.0f}", f"{late_power.devi
 implied_mortality = 1 - fit.law.survival(365)
 observed_mortality = table["deaths"].sum() / table["at_risk"].iloc[0]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 implied_text, observed_text = f"{1000 * implied_mortality:.2f}", f"{1000 * observed_mortality:.2f}"
 within_hour = f"{fit.hazard(0) / fit.hazard(1 / 24):.0f}"
 
@@ -364,7 +364,7 @@ within_hour = f"{fit.hazard(0) / fit.hazard(1 / 24):.0f}"
 product = ic.fit_hazard(table, "power-exponential", at="interval")
 total = ic.fit_hazard(table, "power-plus-exponential", at="interval")
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 candidates = {"Product, at start": fit, "Product, averaged": product, "Sum, averaged": total}
 totals = {"Observed": [np.nan, table.query("age < 1")["deaths"].sum(), 1000 * observed_mortality]}
 for name, one in candidates.items():
@@ -376,7 +376,7 @@ plots.show_table(totals, "What each curve implies. The product is the power-expo
 parameters = pd.DataFrame({name: one.params for name, one in candidates.items()})
 plots.show_table(parameters, "The parameters of these fits", "{:#.4g}", folded=True)
 
-# %% mystnb={"image": {"alt": "Cumulative deaths per 1,000 births against log age. The product fitted at interval starts falls about 2 short within the first day and never catches up. The averaged product reaches the right total by a slightly wrong path. The sum follows the observations."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Cumulative deaths per 1,000 births against log age. The product fitted at interval starts falls about 2 short within the first day and never catches up. The averaged product reaches the right total by a slightly wrong path. The sum follows the observations."}} tags=["hide-input"]
 ends = (table["age"] + table["width"]).to_numpy()
 shown = np.unique(np.searchsorted(ends, [0, 1, 2, 4, 7, 14, 28, 60, 120, 200, 364.5]))
 so_far = 1000 * table["deaths"].cumsum().to_numpy() / table["at_risk"].iloc[0]
@@ -399,7 +399,7 @@ plt.show()
 # (fig-adding-up)=
 # **Fig. 2.5** Deaths since birth, as observed (circles) and as implied by three fitted curves.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 start_p, product_p = f"{fit.params['p']:.2f}", f"{product.params['p']:.2f}"
 product_deviance, sum_deviance = f"{product.deviance:,.0f}", f"{total.deviance:,.0f}"
 sum_verdict = (
@@ -419,7 +419,7 @@ if table.attrs["source"] == "stand-in":
 # deviance rises to {eval}`product_deviance`. With one more parameter, the sum reaches
 # {eval}`sum_deviance`. {eval}`sum_verdict`
 
-# %% mystnb={"image": {"alt": "The power part accounts for nearly all of the hazard in the first days. The exponential part is flat at first and takes over after a few weeks. Their sum follows the observed rates."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The power part accounts for nearly all of the hazard in the first days. The exponential part is flat at first and takes over after a few weeks. Their sum follows the observed rates."}} tags=["hide-input"]
 power_part = ic.Law("shifted-power", a=total.params["a1"], **total.params[["c", "p"]])
 exponential_part = ic.Law("gompertz", a=total.params["a2"], b=total.params["b"])
 ax = plots.rates(table, at="interval", log_age=True)
@@ -437,7 +437,7 @@ plt.show()
 # **Fig. 2.6** The sum, fitted as a true hazard, on log axes. Circles are death rates at the middle
 # of their intervals. The bar spans hours 1 to 24.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 ahead = exponential_part.hazard(table["age"]) > power_part.hazard(table["age"])
 crossover = f"{table['age'][ahead].min():.0f}"
 equal_day = f"{fit.params['p'] / fit.params['b'] - fit.params['c']:.0f}"
@@ -454,7 +454,7 @@ power_share = f"{power_part.cumulative_hazard(365) / total.cumulative_hazard(365
 # Two describe the child at birth, and two the mother's social position. That makes 56 groups, or
 # [strata](glossary.md#terms "stratum"), and one call fits them all by the paper's method.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 short_names = {
     "Very low [0,5)": "Apgar 0-4",
     "Low [5,9)": "Apgar 5-8",
@@ -471,7 +471,7 @@ strata["group"] = strata["group"].cat.rename_categories(short_names)
 bounds = {"c": (1e-10, 100)}
 fits = ic.fit_hazard(strata, "power-exponential", at="start", bounds=bounds)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 least, most = (f"{share:.1%}" for share in fits.deviance_explained.agg(["min", "max"]))
 sum_aic = ic.fit_hazard(strata, "power-plus-exponential").aic
 sum_wins = f"{(sum_aic < ic.fit_hazard(strata, 'power-exponential').aic).sum()}"
@@ -493,7 +493,7 @@ strata_verdict = (
 # we divide one's rate by another's at each age. Under [proportional hazards](glossary.md#terms),
 # that ratio would be a level line.
 
-# %% mystnb={"image": {"alt": "Death rates on log age for three Apgar groups and four gestation groups, with rate ratios beneath. The curves start far apart and converge. The highest ratios fall from thousands in the first hour to a few tens in later infancy."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates on log age for three Apgar groups and four gestation groups, with rate ratios beneath. The curves start far apart and converge. The highest ratios fall from thousands in the first hour to a few tens in later infancy."}} tags=["hide-input"]
 edges = np.array([0, 1 / 24, 1, 7, 28, 90, 180, 365])
 middles = (edges[:-1] + edges[1:]) / 2
 counts = pd.concat(
@@ -557,7 +557,7 @@ plt.show()
 # product's fitted values for the same spans.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def gaps(rates, group, base):
     return [f"{float(f'{ratio:.2g}'):,g}" for ratio in rates[group] / rates[base]]
 
@@ -581,7 +581,7 @@ sex_range = "{:.2f} and {:.2f}".format(*by_sex.eval("male / female").agg(["min",
 # care, including the effects of racism. These tables measure the gaps and cannot apportion their
 # causes.
 
-# %% mystnb={"image": {"alt": "Death rates by the mother's origin and education look nearly parallel. Beneath, the ratio for children of Black mothers stays near two or above at all ages. The ratio of high school to college rises from under one and a half to about two."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates by the mother's origin and education look nearly parallel. Beneath, the ratio for children of Black mothers stays near two or above at all ages. The ratio of high school to college rises from under one and a half to about two."}} tags=["hide-input"]
 social = [
     ("origin", "Mother's origin", "Non-Hispanic White"),
     ("education", "Mother's education", "College or university"),
@@ -613,7 +613,7 @@ plt.show()
 # %%
 draws = fits.bootstrap(1000, seed=1)
 
-# %% mystnb={"image": {"alt": "Dot plots of p and b for 14 groups. Both vary widely with Apgar score and gestation, and less with the mother's origin or education."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Dot plots of p and b for 14 groups. Both vary widely with Apgar score and gestation, and less with the mother's origin or education."}} tags=["hide-input"]
 
 
 def summarize(values):
@@ -634,7 +634,7 @@ plt.show()
 # **Fig. 2.9** The early fall, *p*, and the late fall, *b*, in 56 strata: bootstrap means and 95%
 # intervals. Many intervals are narrower than their dots.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 origin_p = estimates["p"]["estimate"].xs("origin", level="variable")
 origin_powers = f"{origin_p.min():.2f} to {origin_p.max():.2f}"
 
@@ -677,7 +677,7 @@ def vitality(age):
 shock_rate = ic.Law("shifted-power", a=a / f, c=c, p=p)
 shocked = ic.simulate_shocks(n, shock_rate, vitality=vitality, seed=3)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 recovered = f"{(shocked['shocks_survived'] > 0).mean():.0%}"
 shock_deaths = f"{1000 * shocked['event'].mean():.1f}"
 
@@ -763,7 +763,7 @@ profile = [ic.fit_hazard(table, law, fixed={"b": b}).deviance for b in held]
 falling = ic.fit_hazard(table, law, bounds={"b": (0, np.inf)})
 rising = ic.fit_hazard(table, law)
 
-# %% mystnb={"image": {"alt": "Above, the fit against b has two peaks with a deep valley between: a higher one at negative b and a lower one just above zero. Below, two panels show nearly the same falling population hazard, crossing individual hazards that rise in one panel and are almost level in the other."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Above, the fit against b has two peaks with a deep valley between: a higher one at negative b and a lower one just above zero. Below, two panels show nearly the same falling population hazard, crossing individual hazards that rise in one panel and are almost level in the other."}} tags=["hide-input"]
 layout = [["profile", "profile"], ["rising", "falling"]]
 _, axes = plt.subplot_mosaic(layout, figsize=(6, 6), height_ratios=[4, 5])
 plt.gcf().get_layout_engine().set(hspace=0.08)
@@ -798,7 +798,7 @@ plt.show()
 # the hazards of single children, each ten times as frail as the one beneath. Selection pulls the
 # population's hazard down through them.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 peak_deviance = {"A": f"{rising.deviance:,.0f}", "B": f"{falling.deviance:,.0f}"}
 own_fall = f"{1 - np.exp(-30 * falling.params['b']):.0%}"
 own_rise = f"{np.exp(-30 * rising.params['b']):.0f}"
@@ -821,7 +821,7 @@ rising_p, no_risk = f"{rising.params['p']:.2f}", f"{rising.law.survival(np.inf):
 # rate of shocks, or the hazard that children of all frailties share, and either story gives the
 # product, or the sum.
 
-# %% mystnb={"image": {"alt": "Two panels, for the product and the sum. In each, the death rates simulated from shocks and from frailty lie on top of each other and on the intended curve, from the first minute to the end of the year."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels, for the product and the sum. In each, the death rates simulated from shocks and from frailty lie on top of each other and on the intended curve, from the first minute to the end of the year."}} tags=["hide-input"]
 steps = np.append(0, np.geomspace(1e-6, 365, 5000))
 needed = total.hazard(steps[1:]) * np.exp(vitality(steps[1:]))
 adjusted = ic.Law("piecewise-constant", breaks=steps, rates=needed)
@@ -883,7 +883,7 @@ plt.show()
 # this describes the recent United States. Where infections and poor nutrition claim many infants,
 # the curve may have another shape.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 daily = ic.life_table(table, breaks=range(366)).set_index("age")
 daily["power"] = family["shifted-power"].hazard(daily.index)
 bends = np.log(daily[["rate", "power"]]).diff().diff().shift(-1).loc[28:59]
@@ -928,7 +928,7 @@ plots.show_table(pd.DataFrame(wins).T, caption, folded=True)
 # exponential, so Gompertz can win only if the search is cut short.
 # ```
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 refitted = ic.fit_hazard(strata, "shifted-power", at="start", bounds=bounds)
 rows = []
 for label, full in fits.items():
@@ -963,7 +963,7 @@ for number, name in enumerate("abcp", start=4):
     caption = f"Table {number}: {name}, with 95% intervals"
     show_intervals(estimates[name], caption, ".2f" if name == "p" else ".1e")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 significant = f"{(gains['p-value'] < 0.001).sum()}"
 halved = {way: f"{(gains[way] > 0.5).sum()}" for way in ["c held", "c refitted"]}
 example = gains.loc["1995-1999", "female", "apgar", "Apgar 9-10"].map("{:.1%}".format).to_dict()

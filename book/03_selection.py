@@ -10,7 +10,7 @@
 # (selection)=
 # # Selection in the first month of life
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import warnings
 from itertools import combinations, pairwise
 
@@ -36,7 +36,7 @@ plots.begin(strata, infant)
 # population would still fall, and steeply. **So when we see the real rate fall, are children
 # growing safer, or have those most at risk already died?**
 
-# %% mystnb={"image": {"alt": "Two flat lines, one high and one low. The population's hazard starts between them and falls to the lower line within a month, roughly as the observed rates do."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two flat lines, one high and one low. The population's hazard starts between them and falls to the lower line within a month, roughly as the observed rates do."}} tags=["hide-input"]
 two_groups = [ic.Law("gompertz", a=0.4, b=0), ic.Law("gompertz", a=3e-5, b=0)]
 two_shares = [0.004, 0.996]
 days = np.expm1(np.linspace(0, np.log(28), 120))
@@ -96,7 +96,7 @@ plt.show()
 # %%
 frailty = ic.fit_frailty(infant, seed=1)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 posterior = frailty.summary()
 columns = {"estimate": "Estimate", "lower": "2.5%", "upper": "97.5%"}
 formats = dict.fromkeys(columns.values(), "{:#.3g}") | {"R-hat": "{:.3f}", "ESS": "{:,.0f}"}
@@ -119,7 +119,7 @@ sampler_verdict = "Both checks pass." if settled else "They do not both pass, so
 # {eval}`sampler_verdict`
 # ```
 
-# %% mystnb={"image": {"alt": "Five parallel lines slope gently down over the first year. The population's curve starts on the line for frailty 1 and cuts steeply down through the others, following the observed rates."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Five parallel lines slope gently down over the first year. The population's curve starts on the line for frailty 1 and cuts steeply down through the others, following the observed rates."}} tags=["hide-input"]
 year = np.expm1(np.linspace(0, np.log(365), 300))
 ax = plots.rates(infant, largest=900)
 for z in [0.001, 0.01, 0.1, 1, 10]:
@@ -147,7 +147,7 @@ averaged = ic.fit_frailty(infant, seed=1, at="interval")
 unlimited = ic.fit_hazard(infant, "hougaard-gompertz", at="interval")
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def frailty_row(law, at):
     age = infant["age"].to_numpy()
     average = law.cumulative_hazard(age + 1) - law.cumulative_hazard(age)
@@ -187,7 +187,7 @@ own_rise = f"{frailties['Own risk, day 27'].iloc[2]:.0f}"
 # it: the population's curve hardly falls until the frail die fast enough to become rarer.
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def draw_selection(ax, frail_share, z):
     frail, others = (ic.Law("gompertz", a=3e-5 * factor, b=0) for factor in (z, 1))
     mixed = ic.mixture_hazard([frail, others], [frail_share, 1 - frail_share], days)
@@ -232,7 +232,7 @@ levels = ["gestation", "birthweight", "apgar"]
 by_stratum = strata.groupby(levels, observed=True)
 totals = by_stratum.agg(births=("at_risk", "max"), deaths=("deaths", "sum"))
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 names = {"gestation": "Gestation", "birthweight": "Birth weight", "apgar": "Apgar score"}
 
 
@@ -255,7 +255,7 @@ for level, name in names.items():
     counts = totals.groupby(level, observed=True).sum()
     plots.show_table(describe(counts), caption, formats, folded=level != "gestation")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 births_text, deaths_text = (f"{total:,.0f}" for total in totals.sum())
 earliest = describe(totals.groupby("gestation", observed=True).sum()).iloc[0]
 earliest_births, earliest_deaths = f"{earliest['Of births']:.1%}", f"{earliest['Of deaths']:.0%}"
@@ -295,13 +295,13 @@ strata_count, deathless = f"{len(totals)}", f"{(totals['deaths'] == 0).sum()}"
 # %%
 fit = ic.fit_multilevel(strata, levels)
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 summary = fit.summary().T.set_axis(["Intercept", "Slope", "Curvature"], axis=1)
 summary.index = ["Common value", "Standard error", *(f"SD, {n}" for n in names.values())]
 caption = "The common coefficients, and the standard deviation (SD) of each level's deviations"
 plots.show_table(summary, caption, "{:.2f}", folded=True)
 
-# %% mystnb={"image": {"alt": "Sixteen panels of twelve curves, each running through dots for its observed rates. In each, low Apgar scores start highest and fall most steeply, and high scores start lowest and are flatter, so the curves draw together. Most curves lie above the population's. The exceptions are mainly high scores at the heavier weights."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Sixteen panels of twelve curves, each running through dots for its observed rates. In each, low Apgar scores start highest and fall most steeply, and high scores start lowest and are flatter, so the curves draw together. Most curves lie above the population's. The exceptions are mainly high scores at the heavier weights."}} tags=["hide-input"]
 hazards = fit.hazard(days)
 daily = strata.assign(rate=strata["deaths"] / strata["exposure"])
 daily = daily.pivot(index=levels, columns="age", values="rate").replace(0, np.nan)
@@ -360,7 +360,7 @@ plt.show()
 # above the curve. Dotted lines have no recorded score. The black line is the whole population's
 # rate.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 ends = fit.hazard([0, 27])
 gravest = ("Extremely preterm", "Extremely low", "0")
 safest = ("Term or post-term", "Regular or high", "10")
@@ -388,7 +388,7 @@ unplaced_count = f"{unplaced.sum()}"
 # They stay in, because any difference in risk causes selection. So do the {eval}`unplaced_count`
 # strata with no recorded gestation.
 
-# %% mystnb={"image": {"alt": "Five panels by birth weight. In each, curves for low Apgar scores start highest and fall fastest."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Five panels by birth weight. In each, curves for low Apgar scores start highest and fall fastest."}} tags=["hide-input"]
 figure, axes = plt.subplots(1, 5, figsize=(6, 3.6), sharex=True, sharey=True)
 for weight, ax in zip(weights, axes, strict=True):
     panel(ax, "Missing", weight)
@@ -407,7 +407,7 @@ plt.show()
 # model instead pulls it towards its relatives, and pulls harder the less data it has. This is
 # *shrinkage*. We look at one such stratum, and the others in its panel.
 
-# %% mystnb={"image": {"alt": "On the left, two curves pass through their observed rates, and a third has no circles. On the right, fitted and observed deaths agree where deaths are many, and the fitted count is small but above zero where there were none."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, two curves pass through their observed rates, and a third has no circles. On the right, fitted and observed deaths agree where deaths are many, and the fitted count is small but above zero where there were none."}} tags=["hide-input"]
 empty = totals[(totals["deaths"] == 0) & (labels != "Missing").all(axis=1)]
 example = ("Very preterm", "Very low", "10")  # the paper's example
 if example not in empty.index:
@@ -443,7 +443,7 @@ plt.show()
 # Apgar scores; a day without deaths has no circle. Right: deaths in 28 days, observed (circles) and
 # fitted (crosses).
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 panel_name = f"{group[0]}, with {group[1]} birth weight".lower()
 spared = relatives.loc[empty_score]
 spared_births = f"{spared['births']:,.0f}"
@@ -472,7 +472,7 @@ def true_fit(per_day, order=levels):
 hourly = true_fit(24)
 births = totals["births"]
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 first_day = strata.query("age == 0").set_index(levels)
 # The paper integrates curves fitted at the start of each day, and here we follow it knowingly.
 with warnings.catch_warnings(action="ignore", category=IntervalStartWarning):
@@ -498,7 +498,7 @@ moments = ic.risk_moments(strata)
 taylor = ic.taylor_law(moments["mean"], moments["variance"])
 risks = ic.risk_distribution(strata)
 
-# %% mystnb={"image": {"alt": "On the left, variance against mean is close to a straight line on log axes, from day 0 at the top to day 27 at the bottom. The frailty model's line is nearly parallel, and far higher. On the right, only a few percent of children lie above the mean, and the tail reaches far higher rates on day 0 than on day 27."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, variance against mean is close to a straight line on log axes, from day 0 at the top to day 27 at the bottom. The frailty model's line is nearly parallel, and far higher. On the right, only a few percent of children lie above the mean, and the tail reaches far higher rates on day 0 than on day 27."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.6))
 # In the frailty model, the variance is what the children's own slopes leave of the whole slope.
 modelled = ic.vaupel_zhang([frailty.law], [1], moments.index)
@@ -531,7 +531,7 @@ plt.show()
 # (line). Right: the share of children whose stratum's rate exceeds a given value. Dots mark the
 # mean.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 taylor_slope = f"{taylor.slope:.2f}"
 hougaard_slope = f"{1 + 1 / frailty.law.params['p']:.2f}"
 true_slopes = [f"{1 + 1 / p:.1f}" for p in frailties["p"].iloc[1:]]
@@ -561,7 +561,7 @@ below = [f"{share:.0%}" for share in moments.loc[[0, 27], "below_mean"]]
 # are in a stratum with a rate *below* the average. So the population's curve describes hardly
 # anyone. Here it is beside the healthy majority, the largest stratum.
 
-# %% mystnb={"image": {"alt": "On the left, the population's rate plunges after day 0, while the largest stratum's is low and nearly flat. On the right, their ratio falls from well over 100 to below 10 within a week, and almost as far with the strata's shares held fixed."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, the population's rate plunges after day 0, while the largest stratum's is low and nearly flat. On the right, their ratio falls from well over 100 to below 10 within a week, and almost as far with the strata's shares held fixed."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.2))
 for column, name, color, offset in [
     ("mean", "All children", "0.35", (5, 6)),
@@ -585,7 +585,7 @@ plt.show()
 # **Fig. 3.7** Left: daily death rates. Right: their ratio (the paper's Figure 5), also with the
 # strata's shares held as on day 0.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 drop = (moments.loc[0] / moments.loc[21:].mean())[["mode", "mean"]]
 majority_drop, population_drop = f"{drop['mode']:.1f}", f"{drop['mean']:.0f}"
 
@@ -622,7 +622,7 @@ shares_first = m[0] @ (w[1] - w[0]) / change
 rates_first = m[1] @ (w[1] - w[0]) / change
 midpoint = (shares_first + rates_first) / 2
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 order_text = [f"{share:.1%}" for share in (rates_first, midpoint, shares_first)]
 first_drop = f"{-change / (w[0] @ m[0]):.0%}"
 
@@ -642,7 +642,7 @@ ages = [0, 1, 7, 14, 21, 27]
 statistics = ["mean", "variance", "mean-to-mode"]
 changes = {name: ic.decompose_change(strata, name, ages) for name in statistics}
 
-# %% mystnb={"image": {"alt": "Three bar charts, one for each statistic. The direct part makes up most of every bar. Selection is a sizeable part only from day 0 to day 1."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three bar charts, one for each statistic. The direct part makes up most of every bar. Selection is a sizeable part only from day 0 to day 1."}} tags=["hide-input"]
 steps = [f"{start} to {end}" for start, end in pairwise(ages)]
 titles = dict(zip(statistics, ["Mean", "Variance", "Mean / mode"], strict=True))
 figure, axes = plt.subplots(1, 3, figsize=(6, 3.2), sharex=True, sharey=True)
@@ -665,7 +665,7 @@ plt.show()
 # **Fig. 3.8** The fall in three statistics over each step of age, as a percentage of the value at
 # the start of the step. Labels give selection's share of the fall.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 captions = {
     "mean": "The mean death rate per person-day (the paper's Table 2)",
     "variance": "The variance of the rates (in place of the paper's Table 4)",
@@ -678,7 +678,7 @@ for name, change in changes.items():
     shown = shown.rename(columns=str.capitalize).set_axis([f"Day {step}" for step in steps])
     plots.show_table(shown, captions[name], "{:.1%}", folded=True)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 first = {name: change.iloc[0] for name, change in changes.items()}
 first_fall = {name: f"{-step['change'] / step['before']:.1%}" for name, step in first.items()}
 first_share = {name: f"{step['selection_share']:.1%}" for name, step in first.items()}
@@ -731,7 +731,7 @@ instant = ic.vaupel_zhang(hourly.laws, births, 24 * days)
 right_side = instant["mean_slope"] - instant["variance"]
 assert np.allclose(instant["slope"], right_side, atol=0)
 
-# %% mystnb={"image": {"alt": "In both columns the hazard plunges with or without selection. With true hazards the gap between the two curves is wider, and selection's share of the slope starts near two fifths instead of a quarter. Both shares drop to a few percent within days."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "In both columns the hazard plunges with or without selection. With true hazards the gap between the two curves is wider, and selection's share of the slope starts near two fifths instead of a quarter. Both shares drop to a few percent within days."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, 2, figsize=(6, 5.4), sharex=True, sharey="row", height_ratios=[3, 2])
 versions = [
     ("The paper's curves", paper_curve, 1, "start"),
@@ -759,7 +759,7 @@ plt.show()
 # scale.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def excess(curve):
     return (curve["fixed_composition"] / curve["hazard"] - 1).map("{:.0%}".format).tolist()
 
@@ -796,7 +796,7 @@ raw_excess = f"{births @ m[1] / births.sum() / (w[1] @ m[1]) - 1:.0%}"
 # part that we play, we change the order, and the unit that sets how fast the curves can fall.
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def resample(rng):
     table = strata.sort_values([*levels, "age"])
     left = table["at_risk"] - table["deaths"]
@@ -817,7 +817,7 @@ at_birth = {
     name: ic.vaupel_zhang(refit.laws, births, [0]).iloc[0] for name, refit in refits.items()
 }
 
-# %% mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from well under that to over a half."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from well under that to over a half."}} tags=["hide-input"]
 answers = {
     "Life table, day 0 to day 1": {
         "Rates first": rates_first,
@@ -845,7 +845,7 @@ plt.show()
 # **Fig. 3.10** Seven answers from the same strata. The black bar is the midpoint's 95% interval:
 # two standard deviations of the redrawn values either way.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 chance = f"{midpoint - margin:.1%} to {midpoint + margin:.1%}"
 midday = strata.assign(exposure=strata["at_risk"] - strata["deaths"] / 2)
 midday_share = f"{ic.decompose_change(midday, 'mean', [0, 1])['selection_share'].iloc[0]:.1%}"
@@ -865,7 +865,7 @@ first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 # Suppose the certificates had recorded less. We repeat the analysis with each variable alone, each
 # pair, and all three, pooling the counts or averaging the true hazards at birth.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 choices = [list(by) for size in (1, 2, 3) for by in combinations(levels, size)]
 whole = at_birth["an hour"]
 deviation = hourly.hazard(0)[0] - whole["hazard"]
@@ -880,7 +880,7 @@ def shares_seen(by):
 
 seen = pd.DataFrame(map(shares_seen, choices), columns=["table", "model"])
 
-# %% mystnb={"image": {"alt": "Two bar charts with seven bars each. Gestation or birth weight alone shows a small share and the Apgar score a larger one. The Apgar score with either of the others shows nearly as much as all three."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two bar charts with seven bars each. Gestation or birth weight alone shows a small share and the Apgar score a larger one. The Apgar score with either of the others shows nearly as much as all three."}} tags=["hide-input"]
 short = {"gestation": "gestation", "birthweight": "weight", "apgar": "Apgar"}
 known = [" + ".join(short[level] for level in by) for by in choices[:-1]] + ["all three"]
 seen.index = [name[0].upper() + name[1:] for name in known]
@@ -900,7 +900,7 @@ plt.show()
 # **Fig. 3.11** Selection's share when only some of the three variables are known. With none of
 # them, it would be zero.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 seen_text = seen["table"].map("{:.0%}".format).to_dict()
 noise = (w * (1 - w) * m / wide["exposure"]).sum() / moments["variance"]
 noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
@@ -954,7 +954,7 @@ def populate(counts):
     return expected
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def imitate(rows):
     deaths, exposure, at_risk = rows[["deaths", "exposure", "at_risk"]].to_numpy().T
     # The table puts each death in the middle of its interval, with the first hour kept apart.
@@ -974,7 +974,7 @@ world = pd.concat(imitate(rows) for _, rows in by_stratum).drop(columns="censore
 # %% [markdown]
 # We tabulate these children by the same rules as the real ones, and analyse the strata as before.
 
-# %% mystnb={"image": {"alt": "On the left, flat lines for the hazards of individual children. On the right, the curves of four groups made from such children fall and draw together, passing through the observed rates."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, flat lines for the hazards of individual children. On the right, the curves of four groups made from such children fall and draw together, passing through the observed rates."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.4), sharex=True, sharey=True)
 left.hlines(risk[::2], 0, 27, color="0.45", linewidth=0.7)
 real, made = (ic.life_table(table, by=["gestation"]) for table in (strata, world))
@@ -994,7 +994,7 @@ plt.show()
 # is flat, yet the groups' rates fall and converge.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def evidence(table):
     shares = ic.decompose_change(table, "mean", ages)["selection_share"]
     spread = ic.risk_moments(table)

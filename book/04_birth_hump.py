@@ -10,7 +10,7 @@
 # (birth-hump)=
 # # The birth hump
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 from itertools import pairwise, product
 from textwrap import fill
 
@@ -34,7 +34,7 @@ plots.begin(tables, states, by_cause)
 # born at 40. Now start the clock in pregnancy, and count every death, before birth or after it.
 # **How much risk does the passage from fetus to infant add?**
 
-# %% mystnb={"image": {"alt": "From week 24 to week 76 the death rate falls along a straight line on a log axis, except for a hump around week 39. Most births take place in the weeks of the hump."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "From week 24 to week 76 the death rate falls along a straight line on a log axis, except for a hump around week 39. Most births take place in the weeks of the hump."}} tags=["hide-input"]
 cohort_2009 = tables.query("cohort == 2009 and variable == 'all'")
 births = states.query("origin == 'fetus'")
 
@@ -120,7 +120,7 @@ deliveries = pd.DataFrame(
 # %%
 episodes = ic.delivery_episodes(deliveries, seed=1)
 
-# %% mystnb={"image": {"alt": "Five horizontal lines start at week 24. One ends in a fetal death, one in a neonatal death and one in a post-neonatal death. Two pass through all three states and continue."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Five horizontal lines start at week 24. One ends in a fetal death, one in a neonatal death and one in a post-neonatal death. Two pass through all three states and continue."}} tags=["hide-input"]
 state_colors = {"fetus": "C0", "neonate": "C1", "post-neonate": "C2"}
 _, ax = plt.subplots(figsize=(6, 2.6))
 for stay in episodes.itertuples():
@@ -148,7 +148,7 @@ plt.show()
 # %%
 small = ic.aggregate_transitions(episodes, breaks=[0, 13, 18, 53])
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 spans = [f"{24 + row.age:g}–{23 + row.age + row.width:g}" for row in small.itertuples()]
 headings = {
     "at_risk": "At start",
@@ -197,7 +197,7 @@ w = exposure.div(exposure.sum(axis=1), axis=0)
 m = 100_000 * deaths / exposure
 combined = (w * m).sum(axis=1)
 
-# %% mystnb={"image": {"alt": "Three panels. A: the combined rate peaks as the cohort changes from fetuses to post-neonates. B: neonatal and post-neonatal rates fall steeply from very high levels, while the fetal rate is low and rises near term. C: the ratio of the neonatal to the fetal rate falls from about a thousand to below one."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels. A: the combined rate peaks as the cohort changes from fetuses to post-neonates. B: neonatal and post-neonatal rates fall steeply from very high levels, while the fetal rate is low and rises near term. C: the ratio of the neonatal to the fetal rate falls from about a thousand to below one."}} tags=["hide-input"]
 _, (top, middle, bottom) = plt.subplots(3, sharex=True, figsize=(6, 7.4), height_ratios=[3, 3, 2])
 edges = np.append(w.index, 77)
 shading, floor = top.twinx(), np.zeros(len(w))
@@ -236,7 +236,7 @@ plt.show()
 # 100,000 person-weeks. The shading in A divides the living among the three states. B and C leave
 # out rates based on fewer than five deaths.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 penalty = {week: f"{m.at[week, 'neonate'] / m.at[week, 'fetus']:,.0f}" for week in (25, 33)}
 fetuses = weekly.query("origin == 'fetus'").set_index("week")
 delivered = fetuses["to_neonate"] + fetuses["to_dead"]
@@ -296,7 +296,7 @@ def decompose(start, end, step):
 
 climb = {step: decompose(33, 39, step) for step in (6, 3, 2, 1)}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 names = {"rate": "From rates", "composition": "From composition", "total": "Total change"}
 by_step = pd.DataFrame({f"{step}-week steps": parts.sum() for step, parts in climb.items()})
 caption = "The rise from week 33 to 39, in deaths per 100,000 person-weeks."
@@ -326,7 +326,7 @@ descent = decompose(39, 45, 1).sum().map(signed)
 # ({eval}`descent["composition"]` of {eval}`descent["total"]`), as children leave the two states
 # whose rates have become the highest.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 turns = [25, 33, 39, 45, 72]
 levels = pd.concat({"Death rate": m.assign(combined=combined), "Share (%)": 100 * w}, axis=1)
 levels = levels.loc[turns].T.rename(columns="Week {}".format)
@@ -408,7 +408,7 @@ plt.show()
 year = fit.curve_intervals(52, seed=1).droplevel("age")
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def with_interval(row, pattern, scale=1):
     estimate, lower, upper = (format(scale * value, pattern) for value in row)
     return f"{estimate} ({lower} to {upper})"
@@ -436,7 +436,7 @@ peak = f"{24 + fit.params['c']:.1f}"
 # the hump looks larger on the log scale, but does its share of the deaths change?
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def draw_hump(ax, height, peak_week, spread):
     bell = height / 100_000 * np.exp(-(((slider_weeks - peak_week) / spread) ** 2) / 2)
     hazard = slider_baseline + bell
@@ -482,7 +482,7 @@ fits = {}
 for shape, options in shapes.items():
     fits[shape] = ic.fit_birth_hump(tables, by=by, **options)
 
-# %% mystnb={"image": {"alt": "Weekly residuals of the plain and the skewed model. On the original data the plain model's swing outside the band around term, and the skewed model's mostly stay inside."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Weekly residuals of the plain and the skewed model. On the original data the plain model's swing outside the band around term, and the skewed model's mostly stay inside."}} tags=["hide-input"]
 rivals = {shape: strata[2009, "all", "all"] for shape, strata in fits.items()}
 figure, axes = plt.subplots(1, 2, figsize=(6, 2.8), sharey=True)
 for ax, shape in zip(axes, ["Plain", "Skewed"], strict=True):
@@ -499,7 +499,7 @@ plt.show()
 # deviations. If a model is right, about 19 in 20 lie inside the band.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def extent(values, pattern):
     return f"{signed(min(values), pattern)} to {signed(max(values), pattern)}"
 
@@ -531,7 +531,7 @@ else:
 # The paper compares sexes, cohorts and mothers' origins, up to 2009. The cohort of 2014, with
 # mothers' education, comes from the later work.
 
-# %% mystnb={"image": {"alt": "Four panels, by sex, cohort, maternal origin and education. Every group has a falling line with a hump near term. The lines differ mainly in height, and the hump stands out most where the line is lowest."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Four panels, by sex, cohort, maternal origin and education. Every group has a falling line with a hump near term. The lines differ mainly in height, and the hump stands out most where the line is lowest."}} tags=["hide-input"]
 panels = {"sex": {}, "all": {}, "maternal_origin": {}, "education": {}}
 models = {shape: {} for shape in shapes}
 for shape, strata in fits.items():
@@ -564,7 +564,7 @@ plt.show()
 # with the cohort of 2014 added to B.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def describe(each):
     """Return a fit's parameters and one-year results, with their intervals."""
     values = each.intervals(seed=1)
@@ -675,7 +675,7 @@ for (first, second), shape in product(pairs, shapes):
     gaps[first, second, shape] = gap
 
 
-# %% mystnb={"image": {"alt": "Level, decline and hump in seven comparisons, with four marks for the four shapes. The marks agree that level makes the gap between children of Black and White mothers. On the original data they lie far apart for the sexes and for 1989 to 1999."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Level, decline and hump in seven comparisons, with four marks for the four shapes. The marks agree that level makes the gap between children of Black and White mothers. On the original data they lie far apart for the sexes and for 1989 to 1999."}} tags=["hide-input"]
 def gap_name(first, second):
     return f"{second} − {first}".replace("Non-Hispanic ", "")
 
@@ -708,7 +708,7 @@ plt.show()
 # **Fig. 4.7** What makes each gap in one-year mortality, under four shapes, with 95% intervals from
 # 200 draws. The three parts add up to the total. Each panel has its own scale.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 shown = {
     (gap_name(first, second), shape): {
         name: with_interval(gap.loc[part], "z.0f", 100_000)
@@ -748,7 +748,7 @@ origin_gap, sex_gap, nineties, noughties = (
 # the dashed curves of [Fig. 4.8](#fig-hump-trend). One that shrank in step with all deaths would
 # follow the dotted lines.
 
-# %% mystnb={"image": {"alt": "The hump's share against all deaths, in three panels. By origin and education the share is much higher where mortality is low, near the curve for a fixed hump. Across cohorts it rises only a little, and not at every step."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The hump's share against all deaths, in three panels. By origin and education the share is much higher where mortality is low, near the curve for a fixed hump. Across cohorts it rises only a little, and not at every step."}} tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, figsize=(6, 3.4), sharey=True)
 compared = {"A. Origin": origins, "B. Education": schooling, "C. Cohort": cohorts}
 for ax, (title, panel) in zip(axes, compared.items(), strict=True):
@@ -781,7 +781,7 @@ plt.show()
 # **Fig. 4.8** The hump's share against total mortality. Both guides start from the population with
 # the most deaths, at the mean of its four shares.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 share_in = {cohort: extent(shares.loc[cohort], ".0%") for cohort in cohorts}
 predicted = extent(humps.loc[1989] / totals.loc[2014], ".0%")
 peaks = {cohort: f"{24 + each.params['c']:.1f}" for cohort, each in cohorts.items()}
@@ -825,7 +825,7 @@ for shape, options in shapes.items():
     cause_fits[shape] = ic.fit_cause_humps(by_cause, **options)
 causes = cause_fits["Bent"]
 
-# %% mystnb={"image": {"alt": "Nine panels, from week 28 to 48. Placental causes, malformations, unspecified stillbirth and other causes rise to a peak near term. On the original data, maternal complications stay level and then fall. Sudden infant death and accidents rise and stay high."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Nine panels, from week 28 to 48. Placental causes, malformations, unspecified stillbirth and other causes rise to a peak near term. On the original data, maternal complications stay level and then fall. Sudden infant death and accidents rise and stay high."}} tags=["hide-input"]
 ages = np.linspace(4, 24, 161)
 figure, axes = plt.subplots(3, 3, figsize=(6, 6), sharex=True)
 for ax, (cause, each) in zip(axes.flat, causes.items(), strict=False):
@@ -845,7 +845,7 @@ plt.show()
 # **Fig. 4.9** Nine causes of death around term in 2014, each on its own scale. Circles are weekly
 # rates, black lines the fits with a bent baseline, and orange areas the humps.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 verdicts = pd.concat({shape: each.summary() for shape, each in cause_fits.items()}, axis=1)
 sizes = verdicts.xs("hump_deaths", axis=1, level=1).sort_values("Bent", ascending=False)
 misfit = pd.DataFrame({shape: each.deviance for shape, each in cause_fits.items()})
@@ -880,7 +880,7 @@ at_52, at_53 = (f"{100_000 * (1 - cohorts[1989].survival(x)):,.0f}" for x in (52
 # week through weeks 30 to 37, and then fall. In the original data this is a *shoulder*, which
 # becomes a hump only against a baseline that is assumed to keep falling beneath it.
 
-# %% mystnb={"image": {"alt": "Coloured bells are stacked between weeks 28 and 48, in two panels. In both, the stack is wider and holds more deaths than the dashed all-cause hump."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Coloured bells are stacked between weeks 28 and 48, in two panels. In both, the stack is wider and holds more deaths than the dashed all-cause hump."}} tags=["hide-input"]
 humped = sizes.index[sizes[["Bent", "Both"]].any(axis=1)]
 colors = [*(f"C{i}" for i in range(6)), "0.4", "0.7", "0.85"]
 whole = 100_000 * causes.all_causes.curves(ages)["hump"]

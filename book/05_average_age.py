@@ -10,7 +10,7 @@
 # (average-age)=
 # # The average age of infant death
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import warnings
 
 import matplotlib.pyplot as plt
@@ -44,7 +44,7 @@ COLORS = {BLACK: "C0", WHITE: "C1"}
 # mortality](glossary.md#terms), the earlier its infant deaths come. **Why does that rule fail where
 # mortality is lowest, and what should replace it?**
 
-# %% mystnb={"image": {"alt": "A wide cloud of dots falls from about 100 days at high mortality to about 40 days at 15 deaths per 1,000, and then stops falling. The Coale-Demeny line keeps falling below the dots, while the Andreev-Kingkade line turns upward."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "A wide cloud of dots falls from about 100 days at high mortality to about 40 days at 15 deaths per 1,000, and then stops falling. The Coale-Demeny line keeps falling below the dots, while the Andreev-Kingkade line turns upward."}} tags=["hide-input"]
 sample = hmd[hmd["in_paper"]]
 levels = np.geomspace(0.002, 0.08, 200)
 _, ax = plt.subplots()
@@ -161,7 +161,7 @@ deaths["preterm"] = deaths["gestation"] != "Full term"
 births["preterm"] = births["gestation"] != "Full term"
 early = (deaths["age"] < 5).groupby(deaths["preterm"]).mean()
 
-# %% mystnb={"image": {"alt": "Two histograms. Most preterm deaths fall in the first five days. Full-term deaths also peak there, but have a long tail through the year."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two histograms. Most preterm deaths fall in the first five days. Full-term deaths also peak there, but have a long tail through the year."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, sharex=True, figsize=(6, 4))
 for ax, preterm, color in zip(axes, [True, False], ["C3", "C2"], strict=True):
     ages = deaths.loc[deaths["preterm"] == preterm, "age"]
@@ -205,7 +205,7 @@ by_age = 1000 * totals.drop(columns="births").div(totals["births"], axis=0)
 by_gestation = 1000 * wide["deaths"] / wide["births"]
 birth_mix = 1000 * wide["births"].div(totals["births"], axis=0)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 by_age.columns = ["First year", "First week", "First 28 days", "After 28 days"]
 
 
@@ -249,7 +249,7 @@ mean_age = groups.mean().unstack()
 death_mix = groups.size().unstack().pipe(lambda n: n.div(n.sum(axis=1), axis=0))
 overall = (death_mix * mean_age).sum(axis=1)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 shown = pd.concat([compared(mean_age), compared(overall.to_frame("All"))])
 plots.show_table(shown, "Mean age at death in completed days, 2012 (Table 3).", "{:.2f}")
 later = mean_age.loc[BLACK] > mean_age.loc[WHITE]
@@ -266,7 +266,7 @@ term_verdict = "within" if abs(term_gap) < 1.96 * gap_errors["Full term"] else "
 # together, they die {eval}`gap_text`. A comparison that reverses when groups are pooled is called
 # [Simpson's paradox](glossary.md#terms). [Fig. 5.3](#fig-a0-simpson) shows how it can happen.
 
-# %% mystnb={"image": {"alt": "Two beams, for children of Black and of White mothers, each carry four circles. The upper beam's circles lie further right, but its leftmost circle, for extremely preterm births, is much heavier, which pulls its balance point to the left."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two beams, for children of Black and of White mothers, each carry four circles. The upper beam's circles lie further right, but its leftmost circle, for extremely preterm births, is much heavier, which pulls its balance point to the left."}} tags=["hide-input"]
 _, ax = plt.subplots(figsize=(6, 4))
 for race, y in [(BLACK, 1), (WHITE, 0)]:
     color, side = COLORS[race], 1 if y else -1
@@ -304,7 +304,7 @@ white = death_mix.loc[WHITE], mean_age.loc[WHITE]
 black = death_mix.loc[BLACK], mean_age.loc[BLACK]
 parts = ic.kitagawa(*white, *black).sum()
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 labels = ["Ages within gestation groups", "Mix of gestation groups", "Whole gap"]
 shown = parts[["rate", "composition", "total"]].set_axis(labels).to_frame("Days")
 plots.show_table(shown, "The gap in mean age at death, Black minus White.", "{:+.1f}")
@@ -369,7 +369,7 @@ runs_by_share = [ic.simulate_competing_effects(*laws, w, seed=1) for w in shares
 uniform = ic.competing_effects(*laws, 0, risks, growing=False)
 growing = ic.competing_effects(*laws, 0, risks, growing=True)
 
-# %% mystnb={"image": {"alt": "On the left, the average age rises with a risk factor that grows with age, and stays flat when the factor is the same at all ages. On the right, it falls steeply as the preterm share rises. The simulated means lie on the exact lines, within wide bands."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, the average age rises with a risk factor that grows with age, and stays flat when the factor is the same at all ages. On the right, it falls steeply as the preterm share rises. The simulated means lie on the exact lines, within wide bands."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, sharey=True)
 for ax, x, runs, color in [(left, risks, runs_by_risk, "C2"), (right, shares, runs_by_share, "C3")]:
     low, high = np.nanquantile(runs, [0.025, 0.975], axis=1)
@@ -436,7 +436,7 @@ term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 # long interval, when in truth more of them come early.
 # ```
 
-# %% mystnb={"image": {"alt": "A heat map is lightest at the top left, with high risk and few preterm births, and darkest at the bottom right. Its contour lines run upward and to the right."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "A heat map is lightest at the top left, with high risk and few preterm births, and darkest at the bottom right. Its contour lines run upward and to the right."}} tags=["hide-input"]
 surface = ic.competing_effects(*laws, fine[None, :], risks[:, None])
 figure, ax = plt.subplots()
 mesh = ax.pcolormesh(fine, risks, surface, cmap="viridis", shading="gouraud")
@@ -464,7 +464,7 @@ plt.show()
 # was?
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def draw_effects(ax, risk_factor, preterm_share):
     average = ic.competing_effects(*laws, preterm_share, risk_factor)
     ax.plot(slider_shares, slider_curves[risk_factor], color="C2", linewidth=2)
@@ -502,7 +502,7 @@ plots.slider(
 proxy["ratio"] = proxy["imr"] / proxy["u5mr"]
 sample = sample.assign(ratio=sample["imr"] / sample["u5mr"])
 
-# %% mystnb={"image": {"alt": "On the left, two clusters of points lie along a rising line, with children of Black mothers at the upper right. On the right, a cloud of points slopes downward."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, two clusters of points lie along a rising line, with children of Black mothers at the upper right. On the right, a cloud of points slopes downward."}} tags=["hide-input"]
 figure, (left, right) = plt.subplots(1, 2)
 for (race, sex), rows in proxy.groupby(["race", "sex"], observed=True):
     marker, label = ("o", "girls") if sex == "female" else ("^", "boys")
@@ -578,7 +578,7 @@ fits = {
     for sex in SEXES
 }
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 ak_data = hmd[hmd["in_ak"]]  # the cohorts that Andreev and Kingkade had
 for sex in SEXES[:2]:
     fits["AK data", sex] = ic.fit_a0_model(of_sex(ak_data, sex), "piecewise", seed=1)
@@ -639,7 +639,7 @@ def rmse(errors):
 # %% [markdown]
 # ### The paper's three tests
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The first test: a random split.
 training = sample.sample(frac=0.8, random_state=1)
 held_out = sample.drop(training.index)
@@ -733,7 +733,7 @@ for number, rows in sample.groupby(fold):
 # again. Repeating this [bootstrap](glossary.md#terms) gives an interval for the difference.
 
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 def advantage(rival, ours, country):
     """Return the RMSE that `ours` saves, with a 95% bootstrap interval by country."""
     squares = pd.DataFrame({"rival": rival**2, "ours": ours**2, "rows": 1})
@@ -807,7 +807,7 @@ guesses["constant"] = YEAR * sample.loc[low, "a0"].mean()
 errors = pd.DataFrame(guesses).sub(truth["a0"], axis=0)
 fresh = ~seen & (truth["q0"] < 0.08)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 fresh_low = fresh & (truth["q0"] < 0.01)
 fresh_bands = {"Under 10": fresh_low, "10 or more": fresh & ~fresh_low, "All": fresh}
 caption = "RMSE in days on unseen country-years, by infant deaths per 1,000."
@@ -834,7 +834,7 @@ constant_days = f"{guesses['constant']:.0f}"
 ar_bias = errors.loc[fresh_low, "alexander-root"].mean()
 ar_lean = f"{abs(ar_bias):.1f} days too {'early' if ar_bias < 0 else 'late'}"
 
-# %% mystnb={"image": {"alt": "Three panels of errors against infant mortality. The Coale-Demeny rule falls well short at low mortality. The errors of the two newer rules lie closer to zero there, though Alexander and Root's are mostly below it."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels of errors against infant mortality. The Coale-Demeny rule falls well short at low mortality. The errors of the two newer rules lie closer to zero there, though Alexander and Root's are mostly below it."}} tags=["hide-input"]
 figure, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(6, 5.6))
 for ax, rule in zip(axes, ["coale-demeny", "andreev-kingkade", "alexander-root"], strict=True):
     for rows, color in [(seen, "0.75"), (~seen, "C0")]:
@@ -858,7 +858,7 @@ plt.show()
 # mend most of that. Compared with Andreev and Kingkade's, Alexander and Root's error is
 # {eval}`fresh_over` at 10 or more per 1,000, and {eval}`fresh_under` under 10.
 
-# %% mystnb={"image": {"alt": "Two panels of three estimates with intervals. In the original data, under 10 deaths per 1,000, the ratio is ahead in the paper's sample and behind in the second database. Over all rows, both intervals include zero."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels of three estimates with intervals. In the original data, under 10 deaths per 1,000, the ratio is ahead in the paper's sample and behind in the second database. Over all rows, both intervals include zero."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, sharex=True, figsize=(6, 3.6))
 tests = {"The paper's sample, countries held out": saved_abroad, "The second database": saved_fresh}
 for ax, (title, saved) in zip(axes, tests.items(), strict=True):
@@ -878,7 +878,7 @@ plt.show()
 # predicts better. The upper panel compares our fitted models, and the lower the published rules
 # on unseen years.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 theirs = sample.groupby([country.rename("code"), sample["cohort"].rename("year")])[["imr", "u5mr"]]
 theirs = theirs.sum().eval("imr / u5mr").rename("theirs")
 shared = truth.join(theirs, on=["code", "year"]).query("q0 < 0.01").dropna(subset="theirs")

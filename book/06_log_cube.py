@@ -10,7 +10,7 @@
 # (log-cube)=
 # # The log cube
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import calendar
 import warnings
 
@@ -38,7 +38,7 @@ plots.begin(children, countries, us_deaths, us_births)
 # that we can use. Yet we would like to know how many children died of what they were born with, and
 # how many of the world they were born into. **Can age at death alone tell the two apart?**
 
-# %% mystnb={"image": {"alt": "Cumulative hazard rises steeply in the first days, then follows a straight line to day 365. The line meets the vertical axis above zero. Brackets divide the total into a small endogenous and a large exogenous part."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Cumulative hazard rises steeply in the first days, then follows a straight line to day 365. The line meets the vertical axis above zero. Brackets divide the total into a small endogenous and a large exogenous part."}} tags=["hide-input"]
 plots.log_cube(ic.fit_biometric(children["exit"], children["event"]))
 plt.show()
 
@@ -98,7 +98,7 @@ plt.show()
 day_28 = ic.log_cube(28)
 halfway = ic.inverse_log_cube(365 / 2)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 clock = {"28": f"{day_28:.1f}", "share": f"{day_28 / 365:.0%}", "half": f"{halfway:.0f}"}
 
 # %% [markdown]
@@ -144,7 +144,7 @@ exposure = 90 * (365 - day_28) + np.sum(ic.log_cube(died_at[late]) - day_28)
 slope = late.sum() / exposure
 endogenous = nelson_aalen[-1] - 365 * slope
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 hand = {
     "exposure": f"{exposure:,.0f}",
     "slope": f"{slope:.6f}",
@@ -166,7 +166,7 @@ toy = ic.fit_biometric(np.append(died_at, [365] * 90), np.arange(100) < 10)
 print(f"by hand:          {endogenous:.6f}")
 print(f"by fit_biometric: {toy.endogenous:.6f}")
 
-# %% mystnb={"image": {"alt": "Two panels on a log-cube axis. In each, ten deaths climb to about 100 per 1,000, and a line through the later ones meets the vertical axis near 40."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels on a log-cube axis. In each, ten deaths climb to about 100 per 1,000, and a line through the later ones meets the vertical axis near 40."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.1), sharey=True)
 plots.log_cube(toy, right, parts=False).set_title("Hazards")
 left.plot(ic.log_cube(died_at), 1000 * per_birth, "ko", mfc="white", ms=5)
@@ -205,7 +205,7 @@ def split(rows):
 fit = split(children)
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def with_limits(one, part, pattern="{0.estimate:.1f} ({0.lower:.1f} to {0.upper:.1f})"):
     return pattern.format(1000 * one.summary().loc[part]).replace("-", "\N{MINUS SIGN}")
 
@@ -237,7 +237,7 @@ days_lived = children.loc[children["event"], "exit"].round().astype(int)
 ours = np.bincount(days_lived)[:5]
 theirs, their_births = np.array([564, 138, 81, 83, 64]), 50_034
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 first_days = {"Skellefteå": (ours, len(children)), "Västerbotten": (theirs, their_births)}
 plots.show_table(
     pd.DataFrame(
@@ -262,7 +262,7 @@ exits = np.append(children["exit"], [0.25] * lost)
 events = np.append(children["event"], [True] * lost)
 restored = ic.fit_biometric(exits, events)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 versions = {"Skellefteå 1850-1884, as filed": fit, "The same, with day 0 restored": restored}
 beside = pd.DataFrame.from_dict(
     {
@@ -357,7 +357,7 @@ def endogenous_curve(one, ages):
     return one.cumulative_hazard(ages) - one.slope * ic.log_cube(ages)
 
 
-# %% mystnb={"image": {"alt": "Two curves rise through the first weeks and are nearly flat after day 28. The one with day 0 restored jumps at birth and levels off at twice the height of the other."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two curves rise through the first weeks and are nearly flat after day 28. The one with day 0 restored jumps at birth and levels off at twice the height of the other."}} tags=["hide-input"]
 def draw_endogenous(curves, level, level_name):
     ages = ic.inverse_log_cube(np.linspace(0, 365, 731))
     _, ax = plt.subplots(figsize=(6, 3.3))
@@ -386,7 +386,7 @@ plt.show()
 # **Fig. 6.3** The endogenous curve in Skellefteå. The fit brings it back to about its day-28 level
 # at day 365, so judge it by what it does in between.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 drift = endogenous_curve(fit, np.arange(28, 366)) - fit.endogenous
 band_ps = [fit.linearity_test(bands).p_value for bands in range(2, 13)]
 flat = {
@@ -405,7 +405,7 @@ flat = {
 #
 # Which part moves when mortality changes? We divide the births into five periods of seven years.
 
-# %% mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality in all five periods."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality in all five periods."}} tags=["hide-input"]
 periods = [f"{year}-{year + 6}" for year in range(1850, 1885, 7)]
 children["period"] = pd.cut(children["birthdate"].dt.year, 5, labels=periods)
 groups = children.groupby("period", observed=True)
@@ -435,7 +435,7 @@ plt.show()
 # **Fig. 6.4** The two parts by period of birth, with 95% intervals.
 
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def span(fits, part):
     values = [1000 * getattr(one, part) for one in fits.values()]
     return f"{min(values):.0f} to {max(values):.0f}"
@@ -477,7 +477,7 @@ def cut(rows, start, end):
     ).query("exit > entry")
 
 
-# %% mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
 infancy = cut(children[["birthdate", "born", "entry", "exit", "event"]], 0, 365)
 pieces = []
 for step in range(13):
@@ -506,7 +506,7 @@ plt.show()
 # **Fig. 6.5** Cumulative hazards by season of birth (left) and by the season being lived through
 # (right), listed in their order at day 365. Under the model each is straight after day 28.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 both = {"Season of birth": by_birth, "Current season": by_season}
 straightness = pd.DataFrame(
     {
@@ -526,7 +526,7 @@ birth_span = span(by_birth, "endogenous")
 # be wary of a subgroup's split. Here the endogenous part runs from {eval}`birth_span` per 1,000 by
 # season of birth, but a hard season just after birth would be counted in it too.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 groups = children.groupby(children["birthdate"].dt.month)
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", ".*negative")  # chance can do that in so small a group
@@ -552,7 +552,7 @@ plots.show_table(
 # [Poisson regression](glossary.md#terms), with log-cube time as the exposure. We first fit age and
 # season of birth alone, which gives the deaths to expect in each month of each year.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 bands = [(28, 61), (61, 122), (122, 213), (213, 365)]
 lived = pd.concat(cut(spells, *band).assign(band=band[0]) for band in bands)
 lived["time"] = ic.log_cube(lived["exit"]) - ic.log_cube(lived["entry"])
@@ -565,7 +565,7 @@ cells["expected"] = plain.fit(disp=False).predict()
 months = cells.groupby(["year", "month"])[["event", "expected"]].sum().reset_index()
 
 
-# %% mystnb={"image": {"alt": "Above, monthly deaths from 1850 to 1885 scatter around the expected number, with a few tall spikes. Below, twelve hazard ratios around one, each with a Poisson interval and a wider one that allows for the spikes."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Above, monthly deaths from 1850 to 1885 scatter around the expected number, with a few tall spikes. Below, twelve hazard ratios around one, each with a Poisson interval and a wider one that allows for the spikes."}} tags=["hide-input"]
 def month_tests(labels):
     """Fit a hazard ratio for each label, 1 to 12, and test in three ways that they are equal."""
     model = sm.GLM(
@@ -605,7 +605,7 @@ plt.show()
 # **Fig. 6.6** Above, deaths after day 28 in each month (bars) and the number expected (line).
 # Below, their ratio by calendar month, with 95% intervals: Poisson (thick) and quasi-Poisson (thin).
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 worst = months.loc[(months["event"] - months["expected"]).idxmax()]
 epidemic = {
     "high": f"{calendar.month_name[ratios.argmax() + 1]} ({ratios.max():.2f})",
@@ -636,7 +636,7 @@ turns = np.random.default_rng(1).integers(12, size=(400, year.max() + 1))
 calendars = (months["month"].to_numpy() + turns[:, year]) % 12 + 1
 rotated = pd.DataFrame(month_tests(labels)[-1] for labels in calendars)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 false_alarms = (rotated < 0.05).mean()
 plots.show_table(
     pd.DataFrame({"p": month_ps, "False alarms": false_alarms}),
@@ -712,14 +712,14 @@ early_wave = yearly_wave(0, 28)
 # For these, Cox's regression gives hazard ratios with no need of spells, and leaves
 # the age pattern free. We fit it before and after day 28.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 cox = {}
 for name, ages in {"Up to day 28": (0, 28), "After day 28": (28, 365)}.items():
     rows = cut(children, *ages)  # all enter together: no entry column
     terms = "sex + illegitimate + born"
     cox[name] = CoxPHFitter().fit(rows, "exit", "event", formula=terms).summary
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 columns = ["exp(coef)", "exp(coef) lower 95%", "exp(coef) upper 95%"]
 cox_table = pd.DataFrame(
     {
@@ -752,7 +752,7 @@ unmarried = [f"{rows['exp(coef)'].filter(like='illegitimate').item():.1f}" for r
 # [Gompertz law](glossary.md#terms), falling by the same fraction each day. In the other the log
 # cube holds, but 90% of the children who die in their first two weeks never enter the register.
 
-# %% mystnb={"image": {"alt": "Three endogenous curves. With complete records the curve is flat near the true 20 after day 28. With a Gompertz law it sags and recovers. With missing deaths it is flat, but below zero."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three endogenous curves. With complete records the curve is flat near the true 20 after day 28. With a Gompertz law it sags and recovers. With missing deaths it is flat, but below zero."}} tags=["hide-input"]
 rng = np.random.default_rng(1)
 size = 30_000
 inborn = ic.Law("piecewise-constant", breaks=[0, 7, 365], rates=[0.02 / 7, 0])
@@ -784,7 +784,7 @@ plt.show()
 # **Fig. 6.7** Endogenous curves of the simulated cohorts. One failure is not flat. The other is
 # flat at the wrong level.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 found = {
     name: f"{1000 * one.endogenous:.1f}".replace("-", "\N{MINUS SIGN}")
     for name, one in {"bent": bent, "whole": whole, "thinned": thinned}.items()
@@ -798,7 +798,7 @@ bent_p, thinned_p = (p_text(one.linearity_test().p_value) for one in (bent, thin
 # 28 can see that loss ({eval}`thinned_p`). The fit's only sign is the impossible result, so
 # `fit_biometric` leaves it negative, and warns:
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 display(Markdown(f"> {caught[-1].message}"))
 
 # %% [markdown]
@@ -820,7 +820,7 @@ display(Markdown(f"> {caught[-1].message}"))
 # Changing $\lambda$ multiplies the hazard equally at all ages, so these laws form a
 # proportional-hazards family.
 
-# %% mystnb={"image": {"alt": "The dashed line is straight on the log-cube axis and a flattening curve in days. The exogenous hazard starts at zero, peaks at about six days and then falls."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The dashed line is straight on the log-cube axis and a flattening curve in days. The exogenous hazard starts at zero, peaks at about six days and then falls."}} tags=["hide-input"]
 _, axes = plt.subplot_mosaic("ab;cc", figsize=(6, 5.2), height_ratios=[3, 2])
 plots.log_cube(fit, axes["a"], parts=False).set_title("Log cube")
 plots.log_cube(fit, axes["b"], parts=False, natural=True).set(title="Natural", ylabel="")
@@ -845,7 +845,7 @@ plt.show()
 # %%
 compared = {"Skellefteå": restored.compare_laws(), "Simulated": bent.compare_laws()}
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 laws = pd.concat(compared).rename(index=str.capitalize, level=1)
 shown = pd.DataFrame(
     {
@@ -881,7 +881,7 @@ law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"]
 # six months. A straight line has a bend of 1.
 
 
-# %% mystnb={"image": {"alt": "Above, the endogenous share of infant mortality by year. Below, the bend by year on a log axis, with a line at one for a straight log-cube plot."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Above, the endogenous share of infant mortality by year. Below, the bend by year on a log axis, with a line at one for a straight log-cube plot."}} tags=["hide-input"]
 def describe(table):
     one = ic.fit_biometric_table(table)
     ages = [28, 183, 365]
@@ -918,7 +918,7 @@ plt.show()
 # one country in one year. The black lines join the medians of each decade, whose mix of countries
 # varies.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 levels = pd.cut(
     1000 * world["total"],
     [0, 5, 10, 25, 50, np.inf],
@@ -970,7 +970,7 @@ wide = {
 # For US children born in 2012 to non-Hispanic Black and White mothers, we have both the age and the
 # certified cause of each infant death. First we make the split from the ages alone.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 daily = np.bincount(us_deaths["age"].clip(upper=364).astype(np.intp), minlength=365)
 counts = pd.DataFrame({"age": range(365), "width": 1, "deaths": daily})
 us_table = ic.life_table(counts, births=us_births["births"].sum())
@@ -984,7 +984,7 @@ us = ic.fit_biometric_table(us_table)
 # tumours and diseases of the blood, metabolism, nerves and circulation. The fourth adds sudden
 # infant death syndrome and other unexplained deaths.
 
-# %% mystnb={"image": {"alt": "Deaths from perinatal conditions and malformations jump at birth and keep rising slowly after day 28, where the method holds them constant. Deaths from other causes start slowly and follow an S-shaped curve."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Deaths from perinatal conditions and malformations jump at birth and keep rising slowly after day 28, where the method holds them constant. Deaths from other causes start slowly and follow an S-shaped curve."}} tags=["hide-input"]
 groupings = {
     "Perinatal conditions (P)": "P",
     "+ malformations (Q)": "PQ",
@@ -1024,7 +1024,7 @@ plt.show()
 # count as endogenous. Solid lines are deaths per 1,000 births, which at this level of mortality
 # almost equal cumulative hazards.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 after = us_deaths["age"] >= 28
 comparison = pd.DataFrame(
     {

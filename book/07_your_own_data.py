@@ -10,7 +10,7 @@
 # (your-own-data)=
 # # Your own data
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import subprocess
 import sys
 import tempfile
@@ -36,7 +36,7 @@ plots.begin(daily, us_strata, under_five)
 # three or four age groups, and the last of them covers eleven months. **How much of the daily
 # pattern can be recovered from so little?**
 
-# %% mystnb={"image": {"alt": "Deaths per day fall from tens of thousands on the first day to tens at the end of the year. Four flat steps miss the slope within each group. A graduated curve follows the true daily counts closely."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Deaths per day fall from tens of thousands on the first day to tens at the end of the year. Four flat steps miss the slope within each group. A graduated curve follows the true daily counts closely."}} tags=["hide-input"]
 four_groups = ic.life_table(daily, breaks=[0, 1, 7, 28, 365])
 true_days = ic.life_table(daily, breaks=range(366))["deaths"]
 day = np.arange(1, 366)
@@ -196,7 +196,7 @@ answer = np.average(daily["age"] + daily["width"] / 2, weights=daily["deaths"])
 days = ic.graduate(four_groups, range(366))
 estimate = ic.mean_age_at_death(four_groups)
 
-# %% mystnb={"image": {"alt": "The cumulative share of infant deaths on a log-cube age axis. The graduated curve passes through four points and stays close to the truth. Spreading the last group evenly gives a curve that sags far below."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The cumulative share of infant deaths on a log-cube age axis. The graduated curve passes through four points and stays close to the truth. Spreading the last group evenly gives a curve that sags far below."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 clock, total = ic.log_cube(day), true_days.sum()
 (true,) = ax.plot(clock, true_days.cumsum() / total, color="0.78", linewidth=6)
@@ -236,7 +236,7 @@ plt.show()
 #   [cohort](glossary.md#terms). We merge them to the same three groups, and to four with the
 #   first day apart.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 country_year, stratum = ["country", "year"], ["cohort", "sex", "variable", "group"]
 to_five = under_five.query("sex == 'both'").drop(columns="sex")
 fine = to_five.query("age < 365")
@@ -273,7 +273,7 @@ us_known = summary(us_three, stratum).loc[us_truth.index]
 # %%
 slope, intercept = np.polyfit(known["post-neonatal"], truth, 1)
 
-# %% mystnb={"image": {"alt": "Mean age at death against the post-neonatal share. The national tables lie close to a rising straight line, and those with the highest mortality lie above it. The US strata span a wider range of shares, and most lie below the line."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Mean age at death against the post-neonatal share. The national tables lie close to a rising straight line, and those with the highest mortality lie above it. The US strata span a wider range of shares, and most lie below the line."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 dots = ax.scatter(known["post-neonatal"], truth, 9, 1000 * known["q0"], cmap="viridis_r", lw=0)
 ax.plot(us_known["post-neonatal"], us_truth, "x", color="C1", markersize=5)
@@ -326,7 +326,7 @@ abroad = fine[nation(fine) != "USA"]
 # deaths as one power of age, through day 28 and the year's end. The score is the *root mean squared
 # error* (RMSE), the typical size of a miss.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 edges = np.append(daily["age"], 365)
 nations = nation(truth.index.to_frame()).to_numpy()
 
@@ -410,7 +410,7 @@ caption = (
 )
 plots.show_table(scores, caption, "{:.1f}")
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 midpoint_truth = ic.mean_age_at_death(fine, method="midpoint")
 social = us_truth.index.get_level_values("variable").isin(["origin", "education"])
 by_country = errors.groupby("country", observed=True).apply(rmse)
@@ -504,7 +504,7 @@ plots.show_table(
 # with few and with many deaths, we draw that many from each country-year's three groups, and again
 # hold out each country.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 rng = np.random.default_rng(7)
 drawn_from = summary(coarse, country_year)
 
@@ -537,7 +537,7 @@ plots.show_table(covered, "How often the 95% interval holds the truth.", formats
 #
 # An average can hide a population for which the method fails, so we split the scores.
 
-# %% mystnb={"image": {"alt": "Two dot plots with a row for each country and each kind of US stratum. Errors are a few days in most countries, and larger for the strata by gestation and Apgar score. Coverage is near or above 95% in most rows, but below it for the strata by gestation from three groups."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two dot plots with a row for each country and each kind of US stratum. Errors are a few days in most countries, and larger for the strata by gestation and Apgar score. Coverage is near or above 95% in most rows, but below it for the strata by gestation from three groups."}} tags=["hide-input"]
 # The national tables hold rates, not counts, so only the error of grouping applies.
 inside = errors["Default"].abs() <= 1.96 * default["grouping"]
 countries = by_country.assign(Coverage=inside.groupby("country", observed=True).mean())
@@ -585,7 +585,7 @@ plt.show()
 # stratum. The vertical line marks 95%. The national tables hold rates, so their intervals allow for
 # grouping only.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 held = us_truth.between(three["lower"], three["upper"])
 cover = {
     "countries": f"{inside.mean():.0%}",
@@ -617,7 +617,7 @@ for law, size in ("power-exponential", 4), ("power-plus-exponential", 5):
 graduated = ic.graduate(four_groups, edges)
 rebuilt["Graduation, 4 counts"] = graduated["deaths"].to_numpy()
 
-# %% mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off within the first day, close for some months, and above one in the last weeks."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels of ratios against log age. The four-parameter law leaves a wave that peaks near three months. The five-parameter law stays closest to one. Graduation is far off within the first day, close for some months, and above one in the last weeks."}} tags=["hide-input"]
 observed = daily["deaths"].to_numpy()
 fig, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(6, 5.6))
 for ax, (name, deaths) in zip(axes, rebuilt.items(), strict=True):
@@ -636,7 +636,7 @@ plt.show()
 # **Fig. 7.5** What compression loses: the true deaths over the rebuilt deaths, for the first hour,
 # the rest of the first day, and each later day. A perfect copy would lie on the line at 1.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 lost = pd.DataFrame(
     {
         name: {
@@ -654,7 +654,7 @@ caption = (
 )
 plots.show_table(lost.rename(index=lambda name: name.split(",")[0]), caption, formats)
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 _, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"])
 
 # %% [markdown]
@@ -678,7 +678,7 @@ _, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"
 #
 # This is what it prints for our made-up file.
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 command = ["infantcore", "analyze", "deaths.csv", "--births", "780000"]
 report = subprocess.run(
     [sys.executable, "-X", "utf8", "-m", *command],
@@ -723,7 +723,7 @@ black = origins.query("group == 'Non-Hispanic Black'")
 gap = ic.compare(white, black)
 gaps = gap.summary()
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 scaled = gaps.rename(columns={"before": "White", "after": "Black"})
 scaled.iloc[:3, :5] *= 1000
 scaled.index = ["Infant", "Neonatal", "Post-neonatal", "Mean age"]
@@ -749,7 +749,7 @@ plt.show()
 # Left: the ratio of death rates, with 95% limits; the dashed line is the best single ratio. Right:
 # the parts, which add up to the gap in infant mortality.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 by_age, test = gap.by_age, gap.proportional_hazards
 two = ic.compare(*(ic.life_table(table, breaks=[0, 7, 365]) for table in (white, black)))
 peaks = [

@@ -10,7 +10,7 @@
 # (replication)=
 # # Do the published numbers hold?
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 from base64 import b64encode
 from html import escape
 
@@ -89,12 +89,12 @@ def as_printed(value, printed):
 # [stand-ins](glossary.md#terms "stand-in"). Whenever the project's tests have the original data,
 # they recompute every number and fail if the record is out of date.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 by_paper = tally(record, record["paper"].map(papers["title"]))
 by_paper.loc["All"] = by_paper.sum()
 plots.show_table(by_paper, "The grades, by paper", "{:,.0f}")
 
-# %% tags=["remove-input"] mystnb={"image": {"alt": "One row of marks for each table of each paper, showing how far each recomputed number lies from the printed one. Blue circles are reproduced, green diamonds are only consistent, and orange marks outside a shaded band differ. Hollow marks need an unstated setting."}}
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "One row of marks for each table of each paper, showing how far each recomputed number lies from the printed one. Blue circles are reproduced, green diamonds are only consistent, and orange marks outside a shaded band differ. Hollow marks need an unstated setting."}} tags=["remove-input"]
 EDGE = 2
 MARKS = {"reproduced": ("o", "C0"), "consistent": ("D", "C2"), "differs": (">", "C1")}
 heights = record.groupby("paper", sort=False)["section"].nunique() + 0.6
@@ -156,7 +156,7 @@ plt.show()
 # reading of the text. We chose the settings because they match, so these matches show how the
 # numbers were probably made, and are a weaker check than the others.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 settings = needy.groupby(["paper", "setting"], sort=False).agg(
     Where=("section", lambda sections: ", ".join(sections.unique())), Numbers=("id", "size")
 )
@@ -172,7 +172,7 @@ plots.show_table(settings, f"The {len(needy)} numbers that need an unstated sett
 # record does not hold every number in the papers, and says nothing of whether their conclusions
 # follow: the chapters take that up.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], sort=False):
     where = f"{papers.loc[name, 'title']}: {', '.join(rows['section'].unique())}"
     plots.show_table(for_reading(rows).drop(columns="Grade"), where, folded=len(rows) > 5)
@@ -184,7 +184,7 @@ for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], 
 # For each paper, here are the choices behind our numbers and then the comparison in full. Click a
 # title to open it. A dagger (†) marks a number that needs an unstated setting.
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, rows in record.groupby("paper", sort=False):
     say("h3", papers.loc[name, "title"])
     say("p", papers.loc[name, "reference"])
@@ -208,7 +208,7 @@ for name, rows in record.groupby("paper", sort=False):
 # %% [markdown]
 # ## Check it yourself
 
-# %% tags=["remove-input"]
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 content = b64encode(replication.to_csv(replication.record()).encode()).decode()
 address = f"data:text/csv;charset=utf-8;base64,{content}"
 Markdown(f'<p><a download="replication.csv" href="{address}">Download the record as CSV</a></p>')

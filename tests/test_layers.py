@@ -26,6 +26,7 @@ ALLOWED = {
     "comparison": FORMULAS | {"results", "graduation"},
     **dict.fromkeys(DATA, FORMULAS - {"numerics"} | {"_output"}),
     **dict.fromkeys(PRESENTATION | {"_book"}, BELOW_COMMANDS),
+    "practice": {"_book"},
     "cli": BELOW_COMMANDS | {"_book", "nchs"},
     "__main__": {"cli"},
 }

@@ -14,7 +14,7 @@ import infantcore
 from infantcore.cli import main
 
 RECORD = Path(__file__).with_name("public_names.txt")
-NAMESPACES = ["", ".datasets", ".errors", ".nchs", ".plots", ".replication"]
+NAMESPACES = ["", ".datasets", ".errors", ".nchs", ".plots", ".practice", ".replication"]
 
 
 def described(name, value):

@@ -1,6 +1,7 @@
 """Number the figures and exercises of every chapter, and correct each mention: ``make numbers``.
 
-The numbers are written out in the pages because JupyterLab sees one file at a time.
+The numbers are written out in the pages because JupyterLab sees one file at a time. It also
+ignores tags, so each cell that the site hides is marked to open collapsed.
 """
 
 import re
@@ -14,6 +15,7 @@ _FIGURE_LINK = re.compile(r"(\[Fig\.)(\s+(?:# )?)?[^][]*(\]\((?:\w+\.py)?#(fig-[
 _EXERCISE = re.compile(r"(\{exercise\} (.+)\n)((?:# :\w+:.*\n)+)")
 _NUMBER = re.compile(r"# :enumerator: ?(.*)\n")
 _LISTED = re.compile(r"\*\*(\d+\.\d+)\*\* (.+?)(?:<br>|$)")
+_HIDDEN = re.compile(r'^# %% (?!jupyter=)(.*"(?:hide-input|remove-input|remove-cell)".*)', re.M)
 _MENTION = re.compile(r"\b[Ee]xercises?\s+(?:# )?\d+\.\d+(?:(?:[\s,#-]|and|or|to)+\d+\.\d+)*")
 
 
@@ -71,6 +73,7 @@ def main(book: Path) -> None:
     paths = [path for path in sorted(book.iterdir()) if path.suffix in (".py", ".md")]
     before = {path.name: path.read_text(encoding="utf-8") for path in paths}
     for name, text in renumbered(before).items():
+        text = _HIDDEN.sub(r'# %% jupyter={"source_hidden": true} \1', text)
         if text != before[name]:
             write_whole(book / name, text.encode())
             print(f"Renumbered {book / name}")

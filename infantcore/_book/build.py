@@ -4,9 +4,12 @@ Sphinx works on a copy of its state from the last good build. A failed build dis
 so its warnings come back on the next run, while the chapters that had passed stay cached.
 """
 
+import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,20 +36,48 @@ def build_book(root: Path, out: Path, *, only: Sequence[str] = (), report: Repor
     try:
         with FileLock(state / "lock", timeout=0):
             context = fingerprint(report)
-            inputs = digest(sources) + context
-            stamp = state / "good" / "stamp"
-            if stamp.is_file() and stamp.read_text() == inputs + _listing(site):
+            inputs = _inputs(root, sources, context)
+            if _is_current(out, inputs):
                 report("Nothing has changed since the last build.")
                 return site / "index.html"
             with _transaction(state, site) as work:
                 _stage(sources, work / "source")
                 _run_sphinx(root, work, context, partial=bool(only), report=report)
-            stamp.write_text(inputs + _listing(site))
+            (state / "good" / "stamp").write_text(inputs + _listing(site))
     except Timeout as error:
         raise BookError(
             f"Another build is writing to {out}. Wait for it, or choose another --out."
         ) from error
     return site / "index.html"
+
+
+def student_edition(root: Path, out: Path, *, report: Report) -> Sources:
+    """The students' notebooks, from the build in `out` if it is up to date, or else a new one."""
+    with tempfile.TemporaryDirectory(prefix="infantcore-") as scratch:
+        sources = read_sources(root)
+        if not (out.is_dir() and _is_current(out, _inputs(root, sources, fingerprint(report)))):
+            report("Running the chapters, for the numbers in their text. This takes some minutes.")
+            out = build_book(root, Path(scratch), report=report).parents[1]
+        return {path.name: path.read_bytes() for path in sorted(out.glob("html/student/*.ipynb"))}
+
+
+def repository(root: Path) -> str:
+    """The book's ``owner/name`` on GitHub, from a workflow or the clone's origin, or nothing."""
+    if (root / ".git").exists() and shutil.which("git") and "GITHUB_REPOSITORY" not in os.environ:
+        command = ["git", "-C", str(root), "remote", "get-url", "origin"]
+        origin = subprocess.run(command, capture_output=True, text=True).stdout.strip()
+        found = re.search(r"[/@]github\.com[:/]([\w-]+/[\w.-]+?)(?:\.git)?/?$", origin)
+        return found[1] if found else ""
+    return os.environ.get("GITHUB_REPOSITORY", "")
+
+
+def _inputs(root: Path, sources: Sources, context: str) -> str:
+    return digest(sources) + context + repository(root)
+
+
+def _is_current(out: Path, inputs: str) -> bool:
+    stamp = out / ".infantcore" / "good" / "stamp"
+    return stamp.is_file() and stamp.read_text() == inputs + _listing(out.resolve() / "html")
 
 
 def _check_destination(root: Path, site: Path) -> None:
@@ -93,6 +124,7 @@ def _run_sphinx(root: Path, work: Path, context: str, *, partial: bool, report: 
     environment = kernel_environment(work / "jupyter")
     # The reader's own IPython start-up files have no say in the results.
     environment |= {"IPYTHONDIR": str(work / "ipython"), "PYTHONIOENCODING": "utf-8"}
+    environment["GITHUB_REPOSITORY"] = repository(root)
     command = [sys.executable, "-P", "-u", "-m", "infantcore._book.runner", str(work), context]
     with subprocess.Popen(
         [*command, *(["--partial"] if partial else [])],

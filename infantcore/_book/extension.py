@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -14,9 +13,9 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from infantcore._book import editions
 from infantcore._book.fingerprint import fingerprint
 from infantcore._book.markup import for_sphinx
-from infantcore._book.notebooks import standalone_notebook
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -31,9 +30,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _read_page)
     app.connect("autodoc-process-signature", _hide_private_constructor)
     app.connect("html-page-context", _search_from_files)
-    # Before the theme makes its download buttons, and after every script has been added.
-    app.connect("html-page-context", _offer_notebook, priority=400)
+    # After every script has been added.
     app.connect("html-page-context", _drop_thebe, priority=900)
+    editions.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -48,8 +47,11 @@ class _RoundBrackets(AuthorYearReferenceStyle):
 
 def _read_page(app: Sphinx, page: str, text: list[str]) -> None:
     """Chapters get the same from ``read_chapter``, cell by cell."""
-    if Path(app.env.doc2path(page)).suffix == ".md":
+    path = Path(app.env.doc2path(page))
+    if path.suffix == ".md":
         text[0] = for_sphinx(text[0])
+    elif (answers := path.parent / "_answers" / path.name).is_file():
+        app.env.note_dependency(str(answers))
 
 
 def _set_fingerprint(app: Sphinx, config: Config) -> None:
@@ -80,27 +82,6 @@ def _hide_private_constructor(
 ) -> tuple[str, None] | None:
     """Fits are made by functions, so their own arguments are nothing for a reader."""
     return ("", None) if what == "class" and re.search(r"\b_", signature or "") else None
-
-
-def _offer_notebook(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
-) -> None:
-    """Add the chapter, with this build's outputs, to the page's download button."""
-    if context.get("page_source_suffix") != ".py":
-        return
-    name = f"{page}.ipynb"
-    notebook = standalone_notebook(Path(app.env.doc2path(page)), solutions=True)
-    executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / name, as_version=4)
-    for cell, run in zip(_code_cells(notebook), _code_cells(executed), strict=True):
-        cell.update(outputs=run.outputs, execution_count=run.execution_count)
-    target = Path(app.outdir, "_sources", name)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, target)
-    context["ipynb_source"] = name
-
-
-def _code_cells(notebook: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:
-    return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
 def _search_from_files(

@@ -9,6 +9,7 @@ from infantcore._book.sources import Sources, book_root, read_folder, write_miss
 from infantcore.cli._failures import require_book_extra
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
+_FOR_BUILDING = ("filelock", "jupyter_book", "sphinx_exercise", "sphinx-mathjax-offline")
 
 _data_option = click.option(
     "--data",
@@ -35,7 +36,7 @@ _data_option = click.option(
 @click.option("--source", type=_FOLDER, hidden=True, help="Build this copy of the book.")
 def book(out: Path, data: str, only: tuple[str, ...], source: Path | None) -> None:
     """Run the chapters and build the book as a website."""
-    require_book_extra("filelock", "jupyter_book", "sphinx_exercise", "sphinx-mathjax-offline")
+    require_book_extra(*_FOR_BUILDING)
     from infantcore._book.build import build_book
 
     os.environ["INFANTCORE_DATA"] = data
@@ -70,16 +71,19 @@ def lab(folder: Path, data: str, port: int | None, no_browser: bool) -> None:
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", type=_FOLDER, default="infantcore-student")
-def student(folder: Path) -> None:
+@_data_option
+def student(folder: Path, data: str) -> None:
     """Write the chapters as notebooks, without the solutions.
 
-    Each exercise is followed by an empty cell to work in. The notebooks go to DIR (by default
-    infantcore-student). A file that is already there is never overwritten.
+    Each exercise is followed by a cell to work in. The numbers in the text are from the book in
+    _build if that is up to date, or else from a new run of the chapters. The notebooks go to DIR
+    (by default infantcore-student). A file that is already there is never overwritten.
     """
-    require_book_extra("pybtex")
-    from infantcore._book.student import student_edition
+    require_book_extra(*_FOR_BUILDING)
+    from infantcore._book.build import student_edition
 
-    _hand_out(student_edition(book_root() / "book"), folder)
+    os.environ["INFANTCORE_DATA"] = data
+    _hand_out(student_edition(book_root(), Path("_build"), report=click.echo), folder)
     click.echo(f"The student edition is in {folder.resolve()}")
 
 
