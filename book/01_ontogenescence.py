@@ -202,7 +202,19 @@ plt.show()
 # shows directly when the danger is greatest. Survival levels off because $H$ never passes $a/b$:
 # this law describes early life only. When $H$ is small, as for infants in most countries today, the
 # probability of dying, $F = 1 - S$, is almost equal to $H$.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-onto-rate",
+    "A hazard of 2 per year is reported for the first day of life. Can that be right?",
+    {
+        "Yes: a rate can exceed 1.": "It is 2/365 per day, so about 5 in 1,000 die on that day.",
+        "No: nobody dies twice.": "That limits a probability. A rate's size depends on its unit.",
+        "Only if every child dies.": "The rate holds for one day, which is 1/365 of a year.",
+    },
+)
+
+# %% [markdown]
 # ## Censoring and truncation
 #
 # Real records are incomplete. Here are ten made-up children in an intensive care unit, followed
@@ -282,12 +294,13 @@ naive_text = f"{1 - records['event'].mean():.0%}"
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
-    "q-onto-rate",
-    "A hazard of 2 per year is reported for the first day of life. Can that be right?",
+    "q-onto-censoring",
+    "A unit sends its healthiest children home early, and their records are censored. What does Kaplan-Meier then give for the survival of all who were admitted?",
     {
-        "Yes: a rate can exceed 1.": "It is 2/365 per day, so about 5 in 1,000 die on that day.",
-        "No: nobody dies twice.": "That limits a probability. A rate's size depends on its unit.",
-        "Only if every child dies.": "The rate holds for one day, which is 1/365 of a year.",
+        "Too low a figure.": "It gives those who left the hazard of those who stayed, who are more ill.",
+        "Too high a figure.": "That would happen if the most ill children left, say for another hospital.",
+        "The right figure, as it allows for censoring.": "It does so only if leaving is unrelated to risk. Here the children at low risk leave.",
+        "The right figure, given enough records.": "More records narrow the interval, but around the same wrong value.",
     },
 )
 
@@ -471,7 +484,19 @@ print(f"Variance: {variance:.6f}   Slope: {(nearby[1] - nearby[0]) / 0.001:.6f}"
 # %% [markdown]
 # A variance cannot be negative, so whenever children's hazards differ, selection pulls the
 # population's slope downwards. By how much?
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-onto-average",
+    "A cohort's death rate halves between the first week and the second. What follows about each child's own risk?",
+    {
+        "It may have fallen, stayed level or even risen.": "The population's slope is the mean slope less the variance, and a large variance can outweigh a rise.",
+        "It has halved too, on average over the children.": "The two rates average over different children: those at highest risk are scarcer in the second week.",
+        "It has fallen, though perhaps by less than half.": "It need not have fallen at all. In the two groups above, no child's risk changes.",
+    },
+)
+
+# %% [markdown]
 # ## Decomposition
 #
 # If the groups can be observed, a [decomposition](glossary.md#terms) answers it. A population's
@@ -518,7 +543,19 @@ mix_first, rates_first = (f"{m @ (w_after - w_before) / change:.0%}" for m in (m
 # composition first and its share is {eval}`mix_first`, or last and it is {eval}`rates_first`. The
 # rest happened within the high-risk group, by recovery or by further selection among children whom
 # we have grouped together. A decomposition sees only the differences that were measured.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-onto-remainder",
+    "With children grouped by birth weight, composition explains a fifth of a fall in the death rate. What is the other four fifths?",
+    {
+        "Change within the groups, which may be selection too.": "Children of one weight still differ in risk, and the decomposition cannot see who among them is left.",
+        "Recovery, as each surviving child grows stronger.": "It may be, but a group's rate also falls when its members at highest risk die first.",
+        "Error, which a larger cohort would make smaller.": "The two parts add up exactly, in a cohort of any size. The rest is the change in the groups' own rates.",
+    },
+)
+
+# %% [markdown]
 # ## Summary
 #
 # - The hazard of death falls steeply after birth. Children may grow stronger, leave a dangerous
