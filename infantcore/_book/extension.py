@@ -13,7 +13,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from infantcore._book import editions
+from infantcore._book import editions, slides
 from infantcore._book.fingerprint import fingerprint
 from infantcore._book.markup import for_sphinx
 
@@ -33,6 +33,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # After every script has been added.
     app.connect("html-page-context", _drop_thebe, priority=900)
     editions.setup(app)
+    slides.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 

@@ -1,6 +1,7 @@
 """Find, read and hand out the book's sources, from a checkout or the installed wheel."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
@@ -10,6 +11,7 @@ from infantcore._output import write_whole
 PACKAGE = Path(__file__).resolve().parents[1]
 BUNDLED = PACKAGE / "_book" / "bundled"
 BIBLIOGRAPHY_PAGE = "book/references"
+OUTLINES = "book/slides"
 
 Sources = dict[str, bytes]
 """File contents by their relative path, with forward slashes."""
@@ -67,7 +69,10 @@ def page_names(sources: Sources) -> list[str]:
 
 
 def keep_only(sources: Sources, wanted: Sequence[str]) -> Sources:
-    """Empty every page but the wanted ones and the bibliography, which citations need."""
+    """Empty every page but the wanted ones and the bibliography, which citations need.
+
+    A deck goes too if it needs an emptied page.
+    """
     pages = {PurePosixPath(page).name: page for page in page_names(sources)}
     names = {Path(name).stem for name in wanted}
     if unknown := names - set(pages):
@@ -79,4 +84,9 @@ def keep_only(sources: Sources, wanted: Sequence[str]) -> Sources:
         if name not in names and page != BIBLIOGRAPHY_PAGE:
             kept.pop(f"{page}.py", None)
             kept[f"{page}.md"] = f"# {name}\n\nLeft out of this build.\n".encode()
+    for path, text in sources.items():
+        if path.startswith(f"{OUTLINES}/"):
+            needed = {Path(path).stem, *re.findall(r"(\w+)\.py#", text.decode(errors="replace"))}
+            if needed & pages.keys() - names:
+                del kept[path]
     return kept
