@@ -9,7 +9,14 @@ from infantcore._book.sources import Sources, book_root, read_folder, write_miss
 from infantcore.cli._failures import require_book_extra
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
-_FOR_BUILDING = ("filelock", "jupyter_book", "sphinx_exercise", "sphinx-mathjax-offline")
+_FOR_BUILDING = (
+    "bs4",
+    "filelock",
+    "jupyter_book",
+    "sphinx_exercise",
+    "sphinx-mathjax-offline",
+    "sphinx_revealjs",
+)
 
 _data_option = click.option(
     "--data",
