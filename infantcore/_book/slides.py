@@ -30,7 +30,10 @@ _WIDE = 0.52  # below this, the words go under a figure instead of beside it
 _REVEAL = ("LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js")
 _EVAL = re.compile(r"\{eval\}<code>(?:(\w+)\.py#)?(.+?)</code>")
 _MARKDOWN = MarkdownIt().enable("table")
-_MARKDOWN.use(dollarmath_plugin, renderer=lambda tex, options: rf"\({escape(tex)}\)")
+_MARKDOWN.use(
+    dollarmath_plugin,
+    renderer=lambda tex, how: (r"\[%s\]" if how["display_mode"] else r"\(%s\)") % escape(tex),
+)
 
 
 def setup(app: Sphinx) -> None:
