@@ -93,8 +93,9 @@ def paired(*values, unit=None):
 ONE = infants(1)
 SEVERAL = pd.concat([infants(k + 1, group=g) for k, g in enumerate("abc")], ignore_index=True)
 TO_FIVE = np.array([0, 7, 28, 365, 1826.0])
+# Few births, since NumPy overflows in converting a timedelta of more than 1e8 days.
 CHILDREN = pd.concat(
-    cohort(TO_FIVE, np.array([300, 80 + 9 * k**2, 200, 90 + k % 2]) * (k + 1.0), 2e5, group=g)
+    cohort(TO_FIVE, np.array([300, 80 + 9 * k**2, 200, 90 + k % 2]) * (k + 1.0), 5e4, group=g)
     for k, g in enumerate("abcdef")
 ).reset_index(drop=True)
 WEEKLY = fetuses(1000)
@@ -143,6 +144,7 @@ FITS = {
     "HazardFit": lambda: ic.fit_hazard(ONE, "pareto"),
     "HazardFit in weeks": lambda: ic.fit_hazard(WEEKLY, "gompertz"),
     "Law in weeks": lambda: fitted("HazardFit in weeks").law,
+    "SurveyFit": lambda: ic.fit_survey(HISTORY.value, "pareto"),
     "StratifiedFit": lambda: ic.fit_hazard(SEVERAL, "pareto"),
     "StratifiedFit in weeks": lambda: ic.fit_birth_hump(HUMPS.drop(columns="age_unit")),
     "BirthHumpFit": lambda: ic.fit_birth_hump(WEEKLY.drop(columns="age_unit")),
@@ -329,10 +331,10 @@ for fit in set(FITS) - {"A0Fit"}:
     CALLS |= {f"{kind}.{name} {remark}".strip(): method(fit, name, x) for name in CURVES}
 CALLS = dict(sorted(CALLS.items()))
 
-# These take no table, age or Series to interpret. The readers' files are tried in tests/reading.
+# These take no table, age or Series to interpret. The readers' files are tried in tests/files.
 NO_SUCH_INPUT = {
     *("deviance_test", "read_hmd", "read_table", "nchs.tabulate"),
-    *("read_birth_history", "simulate_survey"),
+    *("read_birth_history", "simulate_survey", "practice.ask", "practice.check"),
     *("datasets.fetch", "datasets.load", "datasets.names", "datasets.status"),
     *("replication.papers", "replication.record", "replication.run", "replication.to_csv"),
     *("plots.begin", "plots.family_tree", "plots.label_line", "plots.show_table"),

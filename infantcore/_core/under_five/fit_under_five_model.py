@@ -8,7 +8,7 @@ from infantcore._core.under_five.model import UnderFiveModel
 from infantcore._inputs.arguments import warn
 from infantcore.errors import NotIdentifiedError, TableError
 
-_FEWEST_LEVELS = 4
+_FEWEST_LEVELS, _HIGHEST_Q5 = 4, 0.9
 
 
 def fit_under_five_model(tables: pd.DataFrame) -> UnderFiveModel:
@@ -59,6 +59,11 @@ def fit_under_five_model(tables: pd.DataFrame) -> UnderFiveModel:
     hazards = (width * table["deaths"] / table["exposure"]).to_numpy().reshape(len(sizes), -1)
     log_q = np.log(-np.expm1(-hazards.cumsum(axis=1)))
     h = log_q[:, -1]
+    if h.max() > np.log(_HIGHEST_Q5):
+        raise TableError(
+            f"In one table {np.exp(h.max()):.0%} of children die by five. If 'exposure' is in "
+            "person-years, multiply it by 365.25."
+        )
     if len(np.unique(h)) < _FEWEST_LEVELS:
         raise NotIdentifiedError(
             f"Not identified: the model needs populations at {_FEWEST_LEVELS} or more levels of "

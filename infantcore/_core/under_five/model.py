@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,13 @@ class UnderFiveModel:
 
     A curve is chosen by its level, ``q5``, and its shape, ``k``. The hazard is constant within
     each age group.
+
+    Examples
+    --------
+    >>> model = ic.fit_under_five_model(ic.datasets.load("under-five").query("sex == 'both'"))
+    >>> found = model.predict(q={365: 0.020, 28: 0.012})
+    >>> model.probabilities(found["q5"], found["k"])[[28, 365.25]].round(6).to_numpy()
+    array([[0.012, 0.02 ]])
     """
 
     _ends: Floats
@@ -44,9 +52,14 @@ class UnderFiveModel:
         return pd.DataFrame(self._coefficients.T, ages, [*"abcv"], copy=True)
 
     def probabilities(self, q5: ArrayLike, k: ArrayLike = 0.0) -> pd.DataFrame:
-        """Return the probability of dying by each age, with a row for each ``q5`` and ``k``."""
+        """Return the probability of dying by each age, with a row for each ``q5`` and ``k``.
+
+        Going beyond the fitted tables gives a warning.
+        """
         inputs = Inputs(q5=q5, k=k)
-        q = self._q(np.log(_fraction(inputs, "q5")), inputs.numbers("k"))
+        level, shape = _positive(inputs, "q5", below=1), inputs.numbers("k")
+        q = self._q(np.log(level), shape)
+        self._doubt(level, shape, known=~np.isnan(level + shape))
         return pd.DataFrame(q, inputs.index, self.coefficients.index)
 
     def predict(
@@ -60,8 +73,8 @@ class UnderFiveModel:
         """Find the curve that matches what is known of each population.
 
         One input fixes the level, and two fix the level and the shape. With more, the first is
-        matched, and the others' squared log errors are made least, each weighted by the width of
-        the age group at which it ends.
+        matched (``q`` comes before ``m``), and the others' squared log errors are made least, each
+        weighted by the width of the age group at which it ends.
 
         Parameters
         ----------
@@ -78,13 +91,8 @@ class UnderFiveModel:
         pandas.DataFrame
             ``q5``, ``k``, and ``a0`` in years. A row is NaN if an input is missing or, with a
             warning, if no curve matches. Going beyond the fitted tables also gives a warning.
-
-        Examples
-        --------
-        >>> model = ic.fit_under_five_model(ic.datasets.load("under-five").query("sex == 'both'"))
-        >>> found = model.predict(q={365: 0.020, 28: 0.012})
-        >>> model.probabilities(found["q5"], found["k"])[[28, 365.25]].round(6).to_numpy()
-        array([[0.012, 0.02 ]])
+            As in the paper, ``a0`` takes the hazard to be constant through the first week, so it
+            is a day or two above the mean that :func:`mean_age_at_death` finds in the same curve.
         """
         spans, given = [], {}
         for kind, values in {"q": q, "m": m, "z": z}.items():
@@ -97,10 +105,10 @@ class UnderFiveModel:
             raise ValueError("Give a level of mortality: at least one q or m.")
         if len(spans) > 1 and k is not None:
             raise ValueError("Two inputs fix k. Give k with a single input, or leave it out.")
-        if len({span[1:] for span in spans if span[0] != "z"}) < len(q or {}) + len(m or {}):
-            raise ValueError("Two inputs give the level of the same ages. Leave one out.")
+        if len({(kind == "z", start, end) for kind, start, end in spans}) < len(spans):
+            raise ValueError("Two inputs describe the same ages. Leave one out.")
         inputs = Inputs(**given, k=0.0 if k is None else k)
-        targets = np.log([_fraction(inputs, name) for name in given])
+        targets = self._targets(inputs, dict(zip(given, spans, strict=True)))
 
         def errors(h: Floats, k: Floats) -> Floats:
             hazard, lived = self._life_table(h, k)
@@ -113,10 +121,22 @@ class UnderFiveModel:
         year = self._position(YEAR)
         survivors = np.exp(-hazard[:, year])
         a0 = (lived[:, year] / self._ends[year - 1] - survivors) / (1 - survivors)
-        found = pd.DataFrame({"q5": np.exp(h), "k": shape, "a0": a0}, inputs.index)
-        known = ~np.isnan(targets.sum(axis=0) + inputs.numbers("k"))
-        self._doubt(found, known, (np.diff(hazard) < 0).any(axis=1))
-        return found
+        self._doubt(np.exp(h), shape, known=~np.isnan(targets.sum(axis=0) + inputs.numbers("k")))
+        return pd.DataFrame({"q5": np.exp(h), "k": shape, "a0": a0}, inputs.index)
+
+    def _targets(self, inputs: Inputs, spans: dict[str, tuple[str, int, int]]) -> Floats:
+        """Return the inputs' logarithms, refusing any that no population could have."""
+        year, values = self._position(YEAR), {}
+        for name, (kind, start, end) in spans.items():
+            if (kind, start, end) == ("z", 0, year):
+                raise ValueError(f"{name} is 1 in every population. Give z for other ages.")
+            is_share = kind == "q" or (kind == "z" and end <= year)
+            values[name] = _positive(inputs, name, below=1 if is_share else np.inf)
+        for (part, (kind, start, end)), (whole, outer) in permutations(spans.items(), 2):
+            if kind == outer[0] != "m" and outer[1] <= start and end <= outer[2]:
+                advice = f"It cannot exceed {whole}, whose ages include its own."
+                inputs.refuse(part, values[part] > values[whole], advice)
+        return np.log(list(values.values()))
 
     def _q(self, h: Floats, k: Floats) -> Floats:
         return np.exp(np.column_stack([np.ones_like(h), h, h**2, k]) @ self._coefficients)
@@ -139,8 +159,10 @@ class UnderFiveModel:
         return 365.25 * np.exp(-hazard[:, start]) * dying / (lived[:, end] - lived[:, start])
 
     def _span(self, ages: Any) -> tuple[int, int]:
-        first, last = ages if isinstance(ages, tuple) else (0, ages)
-        start, end = (self._position(float(as_ages(age))) for age in (first, last))
+        pair = ages if isinstance(ages, tuple) else (0, ages)
+        if len(pair) != 2:
+            raise ValueError(f"The key {ages!r} must be an age in days, or a pair of them.")
+        start, end = (self._position(float(as_ages(age))) for age in pair)
         if start >= end:
             raise ValueError(f"The span {ages!r} must end after it starts.")
         return start, end
@@ -153,9 +175,10 @@ class UnderFiveModel:
             raise ValueError(f"The model has no break at day {age:g}. Choose from {listed}.")
         return nearest
 
-    def _doubt(self, found: pd.DataFrame, known: Floats, falling: Floats) -> None:
-        matched = found["q5"].notna()
-        inside = found["q5"].between(*self.q5_range) & found["k"].between(*self.k_range)
+    def _doubt(self, q5: Floats, k: Floats, known: Floats) -> None:
+        matched = ~np.isnan(q5 + k)
+        inside = (q5.clip(*self.q5_range) == q5) & (k.clip(*self.k_range) == k)
+        falling = (np.diff(self._q(np.log(q5), k)) < 0).any(axis=1)
         doubts = {
             "match no curve, and give NaN": known & ~matched,
             "lie beyond the q5_range or k_range of the fitted tables": matched & ~inside,
@@ -163,15 +186,13 @@ class UnderFiveModel:
         }
         for what, rows in doubts.items():
             if rows.any():
-                warn(f"The inputs of {rows.sum():,} of {len(found):,} populations {what}.")
+                warn(f"The inputs of {rows.sum():,} of {len(k):,} populations {what}.")
 
 
-def _fraction(inputs: Inputs, name: str) -> Floats:
+def _positive(inputs: Inputs, name: str, below: float) -> Floats:
     values = inputs.numbers(name)
-    # A yearly rate can exceed one in the first weeks.
-    most = np.inf if name.startswith("m") else 1
-    advice = f"It must be above 0 and below {most}, and is not per 1,000."
-    inputs.refuse(name, (values <= 0) | (values >= most), advice)
+    advice = f"It must be above 0 and below {below}, and is not per 1,000."
+    inputs.refuse(name, (values <= 0) | (values >= below), advice)
     return values
 
 

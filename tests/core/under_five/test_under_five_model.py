@@ -78,6 +78,7 @@ def test_every_kind_of_input_finds_its_curve_again(model):
         {"q": {365: q[YEAR]}, "k": 0.3},
         {"q": {pd.Timedelta(days=28): q[28], (28, FIVE): 1 - 0.96 / (1 - q[28])}},
         {"m": {YEAR: q[YEAR] / lived}, "z": {28: np.log1p(-q[28]) / np.log1p(-q[YEAR])}},
+        {"q": {YEAR: q[YEAR]}, "z": {FIVE: np.log(0.96) / np.log1p(-q[YEAR])}},
         {"q": q.to_dict()},
     ]:
         assert_allclose(model.predict(**inputs).iloc[0], [0.04, 0.3, a0], rtol=1e-5)
@@ -113,6 +114,13 @@ def test_series_are_matched_by_label_and_gaps_stay_gaps(model):
         ({"q": {(YEAR, 28): 0.02}}, "must end after"),
         ({"q": {YEAR: 0.02, 28: 0.01}, "k": 0}, "Two inputs fix k"),
         ({"q": {YEAR: 0.02}, "m": {365: 0.02}}, "same ages"),
+        ({"q": {YEAR: 0.02}, "z": {28: 0.6, (0, 28): 0.7}}, "same ages"),
+        ({"q": {YEAR: 0.02}, "z": {YEAR: 0.5}}, "1 in every population"),
+        ({"q": {YEAR: 0.02}, "z": {28: 1.2}}, "below 1"),
+        ({"q": {(0, 28, YEAR): 0.02}}, "or a pair"),
+        ({"q": {YEAR: 0.02, FIVE: 0.019}}, "cannot exceed"),
+        ({"q": {FIVE: 0.024, 365: 0.02, 28: [0.01, 0.021]}}, r"row 1. It cannot exceed q\[365"),
+        ({"q": {YEAR: 0.02}, "z": {7: 0.7, 28: 0.6}}, "cannot exceed"),
     ],
 )
 def test_bad_inputs_are_refused(model, inputs, message):
@@ -122,7 +130,7 @@ def test_bad_inputs_are_refused(model, inputs, message):
 
 @pytest.mark.parametrize(
     ("q", "message"),
-    [({FIVE: 0.3}, "beyond"), ({YEAR: 0.02, 28: 0.021}, "negative"), ({7: 0.9}, "no curve")],
+    [({FIVE: 0.3}, "beyond"), ({YEAR: 0.02, 28: 0.02}, "negative"), ({7: 0.9}, "no curve")],
 )
 def test_doubtful_inputs_give_a_warning(model, q, message):
     with pytest.warns(UserWarning) as caught:
@@ -130,7 +138,15 @@ def test_doubtful_inputs_give_a_warning(model, q, message):
     assert any(message in str(each.message) for each in caught)
 
 
+def test_an_impossible_curve_gives_a_warning(model):
+    with pytest.warns(UserWarning, match="beyond"), pytest.warns(UserWarning, match="negative"):
+        model.probabilities(0.03, k=-10)
+
+
 def test_unsuitable_tables_are_refused(tables):
+    in_years = tables.drop(columns=["at_risk", "censored"]).eval("exposure = exposure / 365.25")
+    with pytest.raises(TableError, match="person-years"):
+        ic.fit_under_five_model(in_years)
     for rows in tables.query("age < 365"), tables.query("age > 0"), tables[:-1]:
         with pytest.raises(TableError, match="same age groups"):
             ic.fit_under_five_model(rows)
