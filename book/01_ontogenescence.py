@@ -74,7 +74,7 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 #
 # **You need** derivatives, integrals and logarithms, and a little pandas. No demography is assumed.
 #
-# **Allow** about 75 minutes, and another 45 for the exercises.
+# **Allow** about 75 minutes, and another 90 for all six exercises.
 # ```
 #
 # ## Three explanations
@@ -580,7 +580,7 @@ practice.ask(
 #
 # A made-up hazard is 0.2 per day for the first week, and 0.01 per day afterwards. A reader
 # multiplies 0.2 by 7 and concludes that 140% of children die in the first week. What has the reader
-# computed? Find the probability of dying by day 7 and by day 28.
+# computed? Find the probability of dying by day 7 and by day 28, each between 0 and 1.
 # ```
 
 # %% tags=["starter"]
@@ -663,4 +663,124 @@ practice.check("onto-rate", [by_day_7, by_day_28])
 # them apart is an open question. Measurements at birth, such as weight or length of gestation,
 # reveal part of frailty. Twins share part of it, though they also share a delivery and a home. For
 # each of your own ideas, ask what would still be hidden.
+# ````
+#
+# ```{exercise} Two more children
+# :label: onto-records
+# :enumerator: 1.4
+#
+# Two children join the ten of [Fig. 1.4](#fig-onto-records). Child K arrives at the age of 6 days and
+# dies at 9. Child L arrives at 14 and leaves alive at 21. With pencil and paper, find for all twelve
+# the death rate between the ages of 7 and 28 days, per person-day, and the Kaplan-Meier estimate of
+# $S(28)$, between 0 and 1. Give three significant digits.
+# ```
+
+# %% tags=["starter"]
+late_rate = ...
+survival_28 = ...
+practice.check("onto-records", [late_rate, survival_28], within=0.005)
+
+# %% [markdown]
+# ````{solution} onto-records
+# :class: dropdown
+#
+# After day 7, children E to L are observed for 3, 9, 13, 21, 20, 16, 2 and 7 days, and two of them
+# die. The five deaths come at ages 1, 2, 5, 9 and 16, with 7, 6, 5, 6 and 6 children at risk.
+#
+# ```python
+# late_rate = 2 / (3 + 9 + 13 + 21 + 20 + 16 + 2 + 7)
+# survival_28 = 6 / 7 * 5 / 6 * 4 / 5 * 5 / 6 * 5 / 6
+# print(f"Rate: {late_rate:.4f} per person-day   S(28): {survival_28:.3f}")
+# practice.check("onto-records", [late_rate, survival_28], within=0.005)
+# ```
+#
+# Child K is at risk on day 9 but not on day 5, although we know that K was alive then. Had K died
+# on day 5, we would never have heard of it.
+# ````
+#
+# ```{exercise} A rise that looks like a fall
+# :label: onto-rising
+# :enumerator: 1.5
+#
+# Keep the two groups of [Fig. 1.5](#fig-onto-selection), but let every child's hazard *grow*, so that
+# $h(x \mid z) = 0.001\,z\,e^{gx}$. Use the rule for the slope of the mean hazard to find that slope
+# at birth when $g = 0.05$, in deaths per person-day per day. Then find the $g$ at which the
+# population's hazard starts out level. Can selection hide the rise for ever?
+# ```
+
+# %% tags=["starter"]
+slope_at_birth = ...
+level_growth = ...
+practice.check("onto-rising", [slope_at_birth, level_growth])
+
+# %% [markdown]
+# ````{solution} onto-rising
+# :class: dropdown
+#
+# Each child's slope is $g$ times that child's hazard, so the mean of the slopes is $g \bar h$. The
+# population's slope is $g \bar h$ less the variance, and is zero when $g$ is the variance over the
+# mean.
+#
+# ```python
+# mean_hazard = at_birth @ hazards
+# spread = at_birth @ (hazards - mean_hazard) ** 2
+# slope_at_birth = 0.05 * mean_hazard - spread
+# level_growth = spread / mean_hazard
+# print(f"Slope: {slope_at_birth:.6f}   Level at g = {level_growth:.4f}")
+#
+# growing = [ic.Law("gompertz", a=start, b=-0.05) for start in hazards]
+# for day in [0, 7, 28, 56]:
+#     print(f"Day {day}: {ic.mixture_hazard(growing, at_birth, [day])[0]:.4f}")
+# practice.check("onto-rising", [slope_at_birth, level_growth])
+# ```
+#
+# Every child's risk is four times as high on day 28 as at birth, yet the population's is lower.
+# By then the high-risk group is almost gone. With little variance left, the rise shows through.
+# ````
+#
+# ```{exercise} What the register does not record
+# :label: onto-hidden
+# :enumerator: 1.6
+#
+# Try to break this claim: "The part of a fall that is due to the groups' own rates measures how much
+# children recover." Take three groups with 95%, 4% and 1% of births, and constant hazards of 0.001,
+# 0.02 and 0.5 per day. Decompose the change in the population's hazard from birth to the age of
+# exactly 7 days, with each group's share of the survivors as its weight. Then do it again for a
+# register that records the last two groups as one. Give the share of the fall that is due to
+# composition, between 0 and 1, with three groups and with two.
+# ```
+
+# %% tags=["starter"]
+with_three = ...
+with_two = ...
+practice.check("onto-hidden", [with_three, with_two])
+
+# %% [markdown]
+# ````{solution} onto-hidden
+# :class: dropdown
+#
+# A merged group's hazard is the average over its own survivors, so it changes with age.
+#
+# ```python
+# risks = np.array([0.001, 0.02, 0.5])
+# mixed = pd.DataFrame({"age": np.repeat([0, 7], 3), "risk": np.tile(risks, 2)})
+# mixed["alive"] = np.tile([0.95, 0.04, 0.01], 2) * np.exp(-mixed["risk"] * mixed["age"])
+# mixed["dying"] = mixed["alive"] * mixed["risk"]
+#
+#
+# def selection_share(labels):
+#     sums = mixed.groupby(["age", np.tile(labels, 2)]).sum().unstack()
+#     w = sums["alive"].div(sums["alive"].sum(axis=1), axis=0).to_numpy()
+#     m = (sums["dying"] / sums["alive"]).to_numpy()
+#     return m.mean(axis=0) @ (w[1] - w[0]) / (w[1] @ m[1] - w[0] @ m[0])
+#
+#
+# with_three, with_two = selection_share([1, 2, 3]), selection_share([1, 2, 2])
+# print(f"Three groups: {with_three:.0%}   Two groups: {with_two:.0%}")
+# practice.check("onto-hidden", [with_three, with_two])
+# ```
+#
+# The claim fails. No child recovers, and with all three groups the whole fall is composition. The
+# register puts most of the same fall down to rates, because the selection now goes on inside one of
+# its groups.
 # ````
