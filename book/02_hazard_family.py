@@ -20,7 +20,7 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 import infantcore as ic
-from infantcore import plots, replication
+from infantcore import plots, practice, replication
 
 table = ic.datasets.load("us-daily")
 strata = ic.datasets.load("us-daily-strata")
@@ -71,7 +71,7 @@ year_factor = f"{round(observed.iloc[0] / observed.iloc[-30:].mean(), -3):,.0f}"
 # **You need** the hazards, life tables and Poisson regression of [chapter 1](01_ontogenescence.py).
 # You can skip the code and still follow.
 #
-# **Allow** about 70 minutes, and another hour for the exercises.
+# **Allow** about 70 minutes, and another two hours for all six exercises.
 # ```
 #
 # ## A family of laws
@@ -440,7 +440,6 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 ahead = exponential_part.hazard(table["age"]) > power_part.hazard(table["age"])
 crossover = f"{table['age'][ahead].min():.0f}"
-equal_day = f"{fit.params['p'] / fit.params['b'] - fit.params['c']:.0f}"
 power_share = f"{power_part.cumulative_hazard(365) / total.cumulative_hazard(365):.0%}"
 
 # %% [markdown]
@@ -1022,11 +1021,17 @@ sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').dev
 # :label: family-crossover
 # :enumerator: 2.1
 #
-# Show that the power-exponential hazard falls at the relative rate $p/(x + c) + b$. At what age do
-# the two terms contribute equally? Use `fit.params`, and compare the total rate of decline at that
-# age with that of `tail`, the Gompertz law fitted from day 30.
+# Show that the power-exponential hazard falls at the relative rate $p/(x + c) + b$. Using
+# `fit.params`, give the age in days at which the two terms are equal, and their total at that age,
+# per day. Compare the total with the $b$ of `tail`, the Gompertz law fitted from day 30.
 # ```
-#
+
+# %% tags=["starter"]
+equal_age = ...
+decline = ...
+practice.check("family-crossover", [equal_age, decline])
+
+# %% [markdown]
 # ````{solution} family-crossover
 # :class: dropdown
 #
@@ -1034,14 +1039,16 @@ sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').dev
 # terms are equal at $x = p/b - c$, where the total is $2b$.
 #
 # ```python
-# b, c, p = fit.params[["b", "c", "p"]]
-# print(f"Equal at day {p / b - c:.0f}")
-# print(f"Decline there: {2 * b:.4f} a day; Gompertz: {tail.params['b']:.4f}")
+# equal_age = fit.params["p"] / fit.params["b"] - fit.params["c"]
+# decline = 2 * fit.params["b"]
+# print(f"Equal at day {equal_age:.0f}")
+# print(f"Decline there: {decline:.4f} a day; Gompertz: {tail.params['b']:.4f}")
+# practice.check("family-crossover", [equal_age, decline])
 # ```
 #
-# They are equal at about day {eval}`equal_day`, when the total is close to the Gompertz rate. So
-# $b$ alone understates how fast the risk falls in later infancy: the power factor is still doing
-# much of the work.
+# The terms are equal in the fifth month, when their total is close to the Gompertz rate. So $b$
+# alone understates how fast the risk falls in later infancy: the power factor is still doing much of
+# the work.
 # ````
 #
 # ```{exercise} Six age groups
@@ -1049,25 +1056,36 @@ sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').dev
 # :enumerator: 2.2
 #
 # Many countries publish infant deaths in only a few age groups. Regroup `table` with
-# `ic.life_table` at days 0, 1, 7, 28, 91, 182 and 365. Fit the power-exponential with each setting
-# of `at`, and compare the infant mortality that each implies with `observed_mortality`. Before you
-# run it, predict which way the error will go.
+# `ic.life_table` at days 0, 1, 7, 28, 91, 182 and 365. Fit the power-exponential with `at="start"`
+# and with `at="interval"`, and give the infant mortality that each fit's `law` implies, in deaths
+# per 1,000 births. Before you run it, predict how each will compare with the observed figure.
 # ```
-#
+
+# %% tags=["starter"]
+at_start = ...
+averaged = ...
+practice.check("family-coarse", [at_start, averaged])
+
+# %% [markdown]
 # ````{solution} family-coarse
 # :class: dropdown
 #
 # ```python
 # coarse = ic.life_table(table, breaks=[0, 1, 7, 28, 91, 182, 365])
 # print(f"Observed: {1000 * observed_mortality:.2f} per 1,000")
+# implied = []
 # for at in ["start", "interval"]:
-#     law = ic.fit_hazard(coarse, "power-exponential", at=at).law
-#     print(f"{at}: {1000 * (1 - law.survival(365)):.2f} per 1,000")
+#     one = ic.fit_hazard(coarse, "power-exponential", at=at)
+#     implied.append(1000 * (1 - one.law.survival(365)))
+#     print(f"{at}: {implied[-1]:.2f} per 1,000, {one.deviance_explained:.1%} explained")
+# at_start, averaged = implied
+# practice.check("family-coarse", [at_start, averaged])
 # ```
 #
 # A falling curve that meets each rate at the start of its interval lies below that rate for the
 # rest of it, so `at="start"` gives too few deaths. The shortfall is larger than with daily data,
-# because the later intervals are now wide too. The averaged fit recovers the total.
+# because the intervals are wider. The averaged fit recovers the total, although it explains *less*
+# of the deviance.
 # ````
 #
 # ```{exercise} Two causes, or two kinds of birth?
@@ -1091,7 +1109,9 @@ sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').dev
 # girls = recent.query("sex == 'female'")
 # product_aic = ic.fit_hazard(girls, "power-exponential", by="group").aic
 # sum_aic = ic.fit_hazard(girls, "power-plus-exponential", by="group").aic
-# print((product_aic - sum_aic).round())  # positive where the sum is better
+# lead = (product_aic - sum_aic).round()  # positive where the sum is better
+# died = girls.groupby("group", observed=True)["deaths"].sum()
+# plots.show_table(pd.DataFrame({"Lead in AIC": lead, "Deaths": died}), "Girls", "{:,.0f}")
 # ```
 #
 # If mixing by gestation were the whole reason, the sum's advantage should fade within the groups.
@@ -1101,4 +1121,110 @@ sum_at_start = f"{ic.fit_hazard(table, 'power-plus-exponential', at='start').dev
 # would show whether the two parts match different conditions. Use the original data for this: the
 # [stand-in](glossary.md#terms) strata follow the product at the *start* of each interval, which is
 # enough by itself to favour the sum here.
+# ````
+#
+# ```{exercise} Two doublings of age
+# :label: family-doubling
+# :enumerator: 2.4
+#
+# A made-up power-exponential hazard has $p = 0.6$, $b = 0.004$ per day, and a $c$ small enough to
+# ignore. With a calculator, find the share of the risk that is *removed* between days 10 and 20, and
+# between days 100 and 200, each between 0 and 1. Why do you not need $a$?
+# ```
+
+# %% tags=["starter"]
+early_share = ...
+late_share = ...
+practice.check("family-doubling", [early_share, late_share])
+
+# %% [markdown]
+# ````{solution} family-doubling
+# :class: dropdown
+#
+# The level cancels in the ratio $h(2x)/h(x) = 2^{-p} e^{-bx}$, which is the share that remains.
+#
+# ```python
+# early_share, late_share = 1 - 2**-0.6 * np.exp(-0.004 * np.array([10, 100]))
+# print(f"The power alone: {1 - 2**-0.6:.1%}")
+# print(f"Days 10 to 20: {early_share:.1%}   Days 100 to 200: {late_share:.1%}")
+# practice.check("family-doubling", [early_share, late_share])
+# ```
+#
+# The power takes the same share in every doubling. The exponential adds little to the first, which
+# lasts ten days, and much to the second, which lasts a hundred.
+# ````
+#
+# ```{exercise} Does the gap widen or narrow?
+# :label: family-gap
+# :enumerator: 2.5
+#
+# Take the rows of `strata` for the cohort `"2005-2009"` and the variable `"education"`, and pool the
+# sexes. Compare the death rate of the group `"High school"` with that of `"College or university"`,
+# before the age of 28 days and from then to 365. Give the two ratios, high school over college, and
+# then the two differences, high school less college, in deaths per 100,000 person-days. Which age
+# matters more for the gap in infant mortality?
+# ```
+
+# %% tags=["starter"]
+ratio_early, ratio_late = ..., ...
+gap_early, gap_late = ..., ...
+practice.check("family-gap", [ratio_early, ratio_late, gap_early, gap_late])
+
+# %% [markdown]
+# ````{solution} family-gap
+# :class: dropdown
+#
+# ```python
+# schooling = strata.query("cohort == '2005-2009' and variable == 'education'")
+# two_ages = ic.life_table(schooling, by="group", breaks=[0, 28, 365])
+# rate = 100_000 * two_ages.pivot(index="age", columns="group", values="rate")
+# school, college = rate["High school"], rate["College or university"]
+# gap = pd.DataFrame({"Ratio": school / college, "Difference": school - college})
+# gap["Difference × days"] = gap["Difference"] * [28, 337]
+# plots.show_table(gap.set_axis(["Before 28 days", "After"]), "The gap by education", "{:.3g}")
+# ratio_early, ratio_late = gap["Ratio"]
+# gap_early, gap_late = gap["Difference"]
+# practice.check("family-gap", [ratio_early, ratio_late, gap_early, gap_late])
+# ```
+#
+# The ratio widens and the difference narrows, so a claim about "the gap" must say which it means.
+# The later difference is small, but lasts twelve times as long. Multiplied by its days, each
+# difference is roughly the extra deaths per 100,000 births, and each age holds about half of them.
+# ````
+#
+# ```{exercise} Where does the sum win?
+# :label: family-lead
+# :enumerator: 2.6
+#
+# We found that the sum fits the pooled table far better than the product. Try to break that: perhaps
+# it wins only on the first day. Refit both as true hazards from day 1, with `ages=(1, 365)`, and
+# again from day 7. For each, give the sum's lead: the product's deviance less the sum's. Then start
+# later still. How would you now word the finding?
+# ```
+
+# %% tags=["starter"]
+lead_from_1 = ...
+lead_from_7 = ...
+practice.check("family-lead", [lead_from_1, lead_from_7])
+
+# %% [markdown]
+# ````{solution} family-lead
+# :class: dropdown
+#
+# ```python
+# leads = {}
+# for first in [0, 1, 7, 28]:
+#     multiplied = ic.fit_hazard(table, "power-exponential", ages=(first, 365))
+#     added = ic.fit_hazard(table, "power-plus-exponential", ages=(first, 365))
+#     leads[first] = multiplied.deviance - added.deviance
+#     print(f"From day {first}: {multiplied.deviance:,.0f} against {added.deviance:,.0f}")
+# lead_from_1, lead_from_7 = leads[1], leads[7]
+# practice.check("family-lead", [lead_from_1, lead_from_7])
+# ```
+#
+# The finding survives, but narrows. Most of the lead goes with the first day. What is left from day
+# 1 or day 7 is still far more than the 2 that AIC charges for the extra parameter. From day 28, less
+# than a hundredth of the lead remains. So the sum's strength is that it fits the first weeks and the
+# later months *at once*. The stand-in was simulated from the sum, so only the original data put the
+# finding at risk.
 # ````
