@@ -268,7 +268,20 @@ fit_deviance, freedom = f"{fit.deviance:,.0f}", f"{len(table) - len(fit.params)}
 # of intervals less the number of parameters, and we have {eval}`fit_deviance`. For the wave in the
 # original data's residuals, the paper suggests sudden infant death, which is most common from two
 # to four months of age ([Kinney and Thach, 2009](references.bib#kinney2009)).
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-family-explained",
+    "A law explains 99% of the deviance in a table of infant deaths. What does that show?",
+    {
+        "It fits far better than a constant hazard.": "That is the yardstick, and it is easy to beat. The residuals may still have a strong pattern.",
+        "It is within about 1% of the rate at most ages.": "The steep first days supply most of the deviance. A law can catch them and be far out later.",
+        "What it misses is no more than chance.": "For that, the deviance left must be near the number of intervals less the number of parameters.",
+        "No other law could fit appreciably better.": "With many deaths, the last 1% is large. Above, one more factor removed most of such a remainder.",
+    },
+)
+
+# %% [markdown]
 # ### Is the tail really exponential?
 #
 # If it is, the risk falls by the same share each day, whichever stretch of age we look at. Under a
@@ -602,7 +615,20 @@ plt.show()
 # The gap between children of Black and of White mothers is wide from the first hour, and its ratio
 # stays between {eval}`origin_range`. Sex comes closer to proportional hazards: boys' rates are
 # between {eval}`sex_range` times girls'.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-family-parallel",
+    "Two groups' death rates look parallel on a log axis that spans four powers of ten. How can you best tell whether their hazards are proportional?",
+    {
+        "Plot the ratio of the rates against age.": "Proportional hazards make it level, and on its own scale a drift is easy to see.",
+        "Plot the difference of the rates against age.": "Even with a constant ratio, the difference shrinks as both rates fall.",
+        "Check that the same law fits both groups.": "One law can fit both with different values of p or b, and then the ratio changes with age.",
+        "No need: parallel curves already show it.": "Exactly parallel ones would. But a doubling takes up less than a tenth of this axis.",
+    },
+)
+
+# %% [markdown]
 # ### How certain are the parameters?
 #
 # The parametric [bootstrap](glossary.md#terms) draws new Poisson counts around the fitted ones,
@@ -813,7 +839,19 @@ rising_p, no_risk = f"{rising.params['p']:.2f}", f"{rising.law.survival(np.inf):
 # that {eval}`no_risk` of children have no risk at all, while nearly all the others die within the
 # year. That is a device for bending a curve, and the sum still fits better. The lesson is that a
 # falling population hazard does not even tell us the *direction* of a child's own risk.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-family-peaks",
+    "A search for the best fit reports that it has converged. What do you know?",
+    {
+        "No small change in the parameters would fit better.": "It has found a peak. Other starts, or a profile, can show whether there is a higher one.",
+        "No other values of the parameters would fit better.": "A search sees only its surroundings. It converges on peak B too.",
+        "Any other peak would tell much the same story.": "Peaks A and B disagree even on whether a child's own risk falls or rises.",
+    },
+)
+
+# %% [markdown]
 # ### Can the data choose between the stories?
 #
 # It is tempting to let the better fit decide. But a curve does not belong to a story. Adjust the
@@ -858,7 +896,20 @@ plt.show()
 # More births would not help: within each panel, the two stories imply the same distribution of ages
 # at death. **Such data identify the population's hazard, and not the mechanism behind it.** To
 # separate the stories we need to know more about each child, as in [chapter 3](03_selection.py).
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-family-stories",
+    "A frailty model fits the ages at death closely. What would best help to tell selection from recovery after shocks?",
+    {
+        "Measures of each child's health, from birth on.": "The stories differ in whether children are alike at the start, and in how each one changes.",
+        "The ages at death in a cohort ten times as large.": "That would fix the curve more precisely, but either story can produce that curve.",
+        "The same ages at death, recorded to the minute.": "The stories can agree at every age, however finely it is measured.",
+        "The deviance of a shock model, for comparison.": "That compares two formulas. Adjust the rate of shocks, and it gives the frailty model's curve.",
+    },
+)
+
+# %% [markdown]
 # ## What we found
 #
 # - In the first month, the risk of death falls much like a power of age. Over the other eleven it
