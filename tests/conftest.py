@@ -28,6 +28,7 @@ def pytest_configure(config):
     archive = getattr(config, "workerinput", os.environ).get("INFANTCORE_ARCHIVE")
     config.stash[ARCHIVE] = Path(archive).expanduser().resolve() if archive else None
     patch.delenv("INFANTCORE_ARCHIVE", raising=False)
+    patch.delenv("GITHUB_REPOSITORY", raising=False)
     patch.setenv("INFANTCORE_DATA", "stand-in")
     patch.setenv("INFANTCORE_CACHE", str(scratch / "cache"))
     patch.setenv("MPLBACKEND", "agg")

@@ -73,7 +73,7 @@ def test_the_api_page_covers_every_public_namespace():
 
 def test_the_api_page_lists_every_public_name_once():
     public = "".join(re.findall(r"currentmodule:: infantcore\n[^`]*", API))
-    listed = re.findall(r"auto(?:function|class):: (\S+)", public)
+    listed = re.findall(r"auto(?:function|class):: (\w+)", public)
     assert sorted([*listed, "datasets", "errors"]) == sorted(infantcore.__all__)
 
 

@@ -14,7 +14,7 @@ _CAPTION = re.compile(r"(\((fig-[\w-]+)\)=\n# \*\*Fig\.)[^*]*(\*\*)")
 _FIGURE_LINK = re.compile(r"(\[Fig\.)(\s+(?:# )?)?[^][]*(\]\((?:\w+\.py)?#(fig-[\w-]+)\))")
 _EXERCISE = re.compile(r"(\{exercise\} (.+)\n)((?:# :\w+:.*\n)+)")
 _NUMBER = re.compile(r"# :enumerator: ?(.*)\n")
-_LISTED = re.compile(r"\*\*(\d+\.\d+)\*\* (.+?)(?:<br>|$)")
+_LISTED = re.compile(r"\*\*(\d+\.\d+)\*\* (.+?)(?: ✓)?(?:<br>|$)")
 _HIDDEN = re.compile(r'^# %% (?!jupyter=)(.*"(?:hide-input|remove-input|remove-cell)".*)', re.M)
 _MENTION = re.compile(r"\b[Ee]xercises?\s+(?:# )?\d+\.\d+(?:(?:[\s,#-]|and|or|to)+\d+\.\d+)*")
 
@@ -45,7 +45,9 @@ def _number_exercises(pages: dict[str, str], name: str, chapter: int) -> dict[st
         head, title, options = found.groups()
         numbered = f"{head}{_NUMBER.sub('', options)}# :enumerator: {chapter}.{n}\n"
         pages[name] = pages[name].replace(found[0], numbered)
-        row.append(f"**{chapter}.{n}** {title}")
+        label = "".join(re.findall(r":label: (.+)", options))
+        checked = re.search(rf'practice\.check\(\s*"{label}"', pages[name])
+        row.append(f"**{chapter}.{n}** {title}{' ✓' if checked else ''}")
         # A retitled exercise is known by its number, unless that was copied from a neighbour.
         written = "".join(_NUMBER.findall(options))
         if old := listed.get(title, written if written in set(listed.values()) - kept else None):

@@ -82,7 +82,7 @@ jobs:
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:
-      contents: read
+      contents: write
       pages: write
       id-token: write
     environment:
@@ -100,9 +100,21 @@ jobs:
           path: .originals
           key: data-${{ hashFiles('infantcore/datasets/*.py', '.ci/user-files.txt') }}
       - name: Build from the original data
-        run: make book ARGS="--data original"
+        run: make pdf ARGS="--data original" && cp _build/book.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
       - id: deploy
         uses: actions/deploy-pages@v5
+      - name: Put the notebooks on a branch, where Colab can open them
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          cp -r _build/html/_sources/book "$RUNNER_TEMP/notebooks"
+          cd "$RUNNER_TEMP/notebooks"
+          git init --quiet
+          git add ./*.ipynb
+          git -c user.name=github-actions -c user.email=github-actions@users.noreply.github.com \
+            commit --quiet --message "Notebooks built from $GITHUB_SHA"
+          gh auth setup-git
+          git push --force "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" HEAD:refs/heads/notebooks

@@ -36,7 +36,8 @@ class Verdict:
     def _repr_html_(self) -> str:
         hint = f"<details><summary>Hint</summary>{escape(self.hint)}</details>"
         style = f"border-left:4px solid {'#009E73' if self else '#D55E00'};padding-left:.7em"
-        return f'<div style="{style}">{escape(self.message)}{"" if self else hint}</div>'
+        text = escape(self.message) + ("" if self else hint)
+        return f'<div class="verdict" style="{style}">{text}</div>'
 
 
 def check(label: str, answer: object, *, within: float = 0.01) -> Verdict:

@@ -2,22 +2,17 @@
 
 import functools
 import hashlib
-import re
+import os
 import shutil
-import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
-import jupytext
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).parents[2]
-SOLUTION = re.compile(r"^(`{3,}|:{3,})\{solution\}.*?^\1\s*$", re.DOTALL | re.MULTILINE)
-PYTHON_BLOCK = re.compile(
-    r"^ *(`{3,})(?:\{code(?:-block)?\} *)?i?py(?:thon3?)?\n(.*?)^ *\1", re.DOTALL | re.MULTILINE
-)
+EXISTING_SITE = os.environ.get("INFANTCORE_TEST_SITE")
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM_OFFLINE = [
     "--disable-background-networking",
@@ -76,9 +71,12 @@ class Checkout:
     def provide_original(self, content=ORIGINAL):
         (self.archive / "toy.txt").write_bytes(content)
 
-    def build(self, *options, **environment):
+    def run(self, *arguments, **environment):
         environment |= {"INFANTCORE_ARCHIVE": "archive"}  # relative on purpose
-        return self.python("-m", "infantcore", "book", *options, cwd=self.root, **environment)
+        return self.python("-m", "infantcore", *arguments, cwd=self.root, **environment)
+
+    def build(self, *options, **environment):
+        return self.run("book", *options, **environment)
 
     def page(self, name):
         return (self.site / "book" / f"{name}.html").read_text(encoding="utf-8")
@@ -94,7 +92,6 @@ def checkout(tmp_path, python):
 class Built(NamedTuple):
     data: str
     site: Path
-    solutions: dict[str, list[str]]
 
     def page(self, name):
         return BeautifulSoup((self.site / f"{name}.html").read_bytes(), "html.parser")
@@ -104,22 +101,11 @@ class Built(NamedTuple):
         return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def solution_code(script):
-    cells = jupytext.read(script, fmt="py:percent").cells
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    return [
-        textwrap.dedent(block[2]).strip()
-        for solution in SOLUTION.finditer(prose)
-        for block in PYTHON_BLOCK.finditer(solution[0])
-    ]
-
-
 @pytest.fixture(scope="session")
 def build_book(request, tmp_path_factory, python):
     """``build_book(data)`` builds the real book from nothing, once for each kind of data.
 
-    The code of each solution is added to a copy of its chapter as a last cell, so that it runs in
-    the chapter's namespace without another run of the chapter.
+    INFANTCORE_TEST_SITE names a site on stand-ins that is already built.
     """
 
     @functools.cache
@@ -127,21 +113,13 @@ def build_book(request, tmp_path_factory, python):
         environment = {}
         if data == "original":
             environment["INFANTCORE_ARCHIVE"] = request.getfixturevalue("archive_folder")
-        folder = tmp_path_factory.mktemp("book")
-        shutil.copytree(ROOT / "book", folder / "book")
-        for name in ("_config.yml", "_toc.yml"):
-            shutil.copy(ROOT / name, folder)
-        solutions = {}
-        for script in (folder / "book").glob("*.py"):
-            blocks = solutions[f"book/{script.stem}"] = solution_code(script)
-            with script.open("a", encoding="utf-8") as copy:
-                # Hidden, so that the page is the one that a reader gets.
-                copy.writelines(f'\n# %% tags=["remove-cell"]\n{code}\n' for code in blocks)
-        options = ["--source", folder, "--out", folder / "out", "--data", data]
-        run = python("-m", "infantcore", "book", *options, **environment)
-        return run, Built(data, folder / "out" / "html", solutions)
+        out = tmp_path_factory.mktemp("book")
+        run = python("-m", "infantcore", "book", "--out", out, "--data", data, **environment)
+        return run, Built(data, out / "html")
 
     def build(data):
+        if data == "stand-in" and EXISTING_SITE:
+            return Built(data, Path(EXISTING_SITE).resolve())
         run, book = attempt(data)  # a failed build is not tried again either
         assert run.returncode == 0, run.stdout + run.stderr
         return book

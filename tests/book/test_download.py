@@ -2,30 +2,25 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 
 from infantcore._book.kernel import kernel_environment
 
 pytestmark = pytest.mark.slow
 
 
-def test_a_downloaded_notebook_runs_in_an_empty_folder(python, tmp_path):
-    build = python("-m", "infantcore", "book", "--only", "06_log_cube", "--out", tmp_path / "out")
-    assert build.returncode == 0, build.stdout + build.stderr
-    page = tmp_path / "out" / "html" / "book" / "06_log_cube.html"
-    (link,) = BeautifulSoup(page.read_bytes(), "html.parser").select("a[href$='.ipynb']")
-    download = tmp_path / "empty" / "chapter.ipynb"
-    download.parent.mkdir()
-    shutil.copy(page.parent / link["href"], download)
-    shutil.rmtree(tmp_path / "out")
+def test_a_downloaded_notebook_runs_in_an_empty_folder(build_book, python, tmp_path):
+    book = build_book("stand-in")
+    (link,) = book.page("book/06_log_cube").select(".editions a[download]")
+    download = Path(shutil.copy(book.site / "book" / link["href"], tmp_path))
 
     published = nbformat.read(download, as_version=4)
     prose = "\n".join(cell.source for cell in published.cells if cell.cell_type == "markdown")
-    assert prose.count("### Exercise 6.") == prose.count("#### Solution") >= 3
-    assert not re.findall(r"\]\((?!https://)[^)]*\)|```\{", prose)
+    assert prose.count("### Exercise 6.") == prose.count("#### Solution") >= 6
+    assert not re.findall(r"\]\((?!https://)[^)]*\)|```\{|\{eval\}", prose)
     cleared = nbformat.read(download, as_version=4)
     for cell in code_cells(cleared):
         cell.update(outputs=[], execution_count=None)
@@ -36,8 +31,9 @@ def test_a_downloaded_notebook_runs_in_an_empty_folder(python, tmp_path):
     assert run.returncode == 0, run.stderr
 
     rerun = nbformat.read(download, as_version=4)
-    assert all(cell.execution_count for cell in code_cells(rerun))
+    assert all(cell.execution_count for cell in code_cells(rerun) if cell.source)
     assert len(shown(rerun, "image/png")) == len(shown(published, "image/png")) >= 3
+    assert shown(rerun, "text/plain").count("Right.") >= 3
     assert shown(rerun, "text/markdown") == shown(published, "text/markdown")
 
 

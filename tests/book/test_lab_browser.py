@@ -11,7 +11,10 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import nbformat
 import pytest
+
+from infantcore._book.notebooks import standalone_notebook
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -101,6 +104,8 @@ def test_a_chapter_opens_runs_and_saves_unchanged(launch, page):
 
     open_and_run(page, CHAPTER, expressions)
     move_slider(page)
+    collapsed = page.locator(".jp-CodeCell .jp-InputPlaceholder")
+    expect(collapsed).to_have_count(published.count(b'"source_hidden": true'))
 
     cells = save(page)
     assert chapter.read_bytes() == published
@@ -111,14 +116,25 @@ def test_a_chapter_opens_runs_and_saves_unchanged(launch, page):
 
 
 @pytest.mark.parametrize("launch", ["wheel"], indirect=True)
-def test_a_student_notebook_from_the_wheel_runs(launch, page, python):
-    script, folder = launch[0][1], launch[1]
-    python(script, "student", folder).check_returncode()
-    notebook = folder / "01_ontogenescence.ipynb"
+def test_a_student_notebook_runs_with_the_wheel(launch, page):
+    notebook = standalone_notebook(ROOT / "book" / "01_ontogenescence.py", {}, solutions=False)
+    nbformat.write(notebook, launch[1] / "student.ipynb")
     page.locator(".jp-FileBrowser [data-command='filebrowser:refresh']").click()
-    open_and_run(page, notebook.name, re.findall(r"\{eval\}`(\w+)`", notebook.read_text("utf-8")))
-    expect(page.get_by_role("heading", name="Exercise 1.3")).to_be_visible()
+    open_and_run(page, "student.ipynb", re.findall(r"\{eval\}`(\w+)`", nbformat.writes(notebook)))
+    expect(page.get_by_role("heading", name="Exercise 1.6")).to_be_visible()
     expect(page.locator(".jp-Notebook")).not_to_contain_text("Solution")
+    expect(page.locator(".verdict").first).to_contain_text("Not answered yet")
+    answer_by_keyboard(page)
+
+
+def answer_by_keyboard(page):
+    """An arrow key must pick the next choice, and not move to the next cell."""
+    question = page.locator(".question").first
+    expect(question.locator(".reason:visible")).to_have_count(0)
+    question.locator("input").first.press("ArrowDown")
+    expect(question.locator("input").nth(1)).to_be_checked()
+    expect(question.locator(".reason:visible")).to_have_count(1)
+    expect(question.locator(".reason").nth(1)).to_be_visible()
 
 
 def open_and_run(page, name, expressions):

@@ -11,8 +11,6 @@ from ipykernel.kernelspec import get_kernel_dict
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 
-from infantcore._book.student import student_edition
-
 BOOK = Path(__file__).parents[2] / "book"
 PAGES = sorted(path for path in BOOK.iterdir() if path.suffix in (".py", ".md"))
 SCRIPTS = [page for page in PAGES if page.suffix == ".py"]
@@ -20,11 +18,10 @@ CHAPTERS = [page for page in SCRIPTS if page.name[0].isdigit()]
 BIBLIOGRAPHY = parse_file(BOOK / "references.bib").entries
 
 
-@pytest.fixture(scope="module")
-def edition():
+@pytest.fixture
+def edition(built):
     """The prose of each student notebook."""
-    notebooks = {name: nbformat.reads(data, 4) for name, data in student_edition(BOOK).items()}
-    return {name: markdown(notebook) for name, notebook in notebooks.items()}
+    return {path.name: markdown(nbformat.read(path, 4)) for path in built.site.glob("student/*")}
 
 
 def markdown(notebook):
@@ -104,12 +101,11 @@ def test_figures_and_exercises_count_from_one_in_each_chapter(page):
         assert written == [f"{chapter}.{n}" for n in range(1, len(written) + 1)]
 
 
-def test_the_teaching_page_and_the_student_edition_number_exercises_as_the_chapters_do(edition):
+def test_the_teaching_page_numbers_exercises_as_the_chapters_do():
     written = [exercise for page in CHAPTERS for exercise in exercises(page)]
     teaching = prose(BOOK / "teaching.md")
-    assert re.findall(r"\*\*(\d\.\d+)\*\* (.+?)(?:<br>| \|)", teaching) == written
-    assert set(re.findall(r"(?<!Fig\. )\b\d\.\d+\b", teaching)) == set(dict(written))
-    assert re.findall(r"^### Exercise (\S+)\. (.+)", "\n".join(edition.values()), re.M) == written
+    assert re.findall(r"\*\*(\d+\.\d+)\*\* (.+?)(?: ✓)?(?:<br>| \|)", teaching) == written
+    assert set(re.findall(r"(?<!Fig\. )\b\d+\.\d+\b", teaching)) == set(dict(written))
 
 
 @each(CHAPTERS)
@@ -130,9 +126,11 @@ def test_an_exercise_that_a_page_names_exists(page):
     assert set(re.findall(r"[Ee]xercise\s(\d+(?:\.\d+)?)", prose(page))) <= numbers
 
 
-def test_the_student_edition_is_plain_markdown_but_for_its_numbers(edition):
+@pytest.mark.slow
+def test_the_student_edition_is_plain_markdown_with_its_numbers_written_in(edition):
+    assert len(edition) == len(SCRIPTS)
     for text in edition.values():
-        assert set(re.findall(r"\{([\w:]+)\}`|```\{", text)) == {"eval"}
+        assert not re.findall(r"\{[\w:]+\}`|[`:]{3}\{|^:\w+:", text, re.M)
         assert set(re.findall(r"\]\((?!https://)([^)]+)\)", text)) <= set(edition)
         assert "\\\\" not in text.partition("## References")[2]  # a LaTeX command, escaped
 
@@ -145,6 +143,8 @@ def test_the_site_numbers_figures_and_exercises_as_they_are_written(built, page)
         (figure["id"], figure.select_one(".caption-number").text.strip())
         for figure in html.select("article figure")
     ]
+    student = markdown(nbformat.read(built.site / "student" / f"{page.stem}.ipynb", 4))
+    assert re.findall(r"^### Exercise (\S+)\. (.+)", student, re.M) == exercises(page)
     assert [one_line(title.text) for title in html.select(".exercise > .admonition-title")] == [
         f"Exercise {number} ({title})" for number, title in exercises(page)
     ]

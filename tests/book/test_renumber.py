@@ -40,7 +40,7 @@ def test_a_new_first_figure_moves_every_mention_up_by_one():
 def test_a_new_first_exercise_moves_the_teaching_page_too(enumerator):
     new = f"# ```{{exercise}} New\n# :label: new\n{enumerator}# Ask.\n# ```\n"
     after = renumbered(with_before("{exercise}", new))
-    assert re.findall(r":enumerator: (.+)", after[CHAPTER]) == ["3.1", "3.2", "3.3", "3.4"]
+    assert re.findall(r":enumerator: (.+)", after[CHAPTER]) == [f"3.{n}" for n in range(1, 8)]
     expected = re.sub(
         r"(?<!Fig\. )\b3\.(\d)\b", lambda m: f"3.{int(m[1]) + 1}", PAGES["teaching.md"]
     )

@@ -3,7 +3,7 @@
 import pytest
 
 from infantcore._book import BookError
-from infantcore._book.notebooks import NOTE, standalone_notebook
+from infantcore._book.notebooks import standalone_notebook
 
 SOLVED = (
     ":::{exercise} Sum\n:label: sum\nAdd up.\n:::\n"
@@ -13,21 +13,33 @@ SOLVED = (
 
 @pytest.fixture
 def cells_from(tmp_path):
-    def convert(prose, *, solutions=False, beside=()):
+    def convert(prose, values=None, *, solutions=False, code="", **options):
         commented = "".join(f"# {line}\n" for line in prose.splitlines())
         chapter = tmp_path / "04_toy.py"
-        chapter.write_text(f"# %% [markdown]\n{commented}")
-        notebook = standalone_notebook(chapter, solutions=solutions, beside=beside)
-        return [cell.source for cell in notebook.cells]
+        chapter.write_text(f"# %% [markdown]\n# Title\n\n# %% [markdown]\n{commented}{code}")
+        notebook = standalone_notebook(chapter, values or {}, solutions=solutions, **options)
+        _, convert.note, convert.guard, *cells = [cell.source for cell in notebook.cells]
+        return cells
 
     return convert
 
 
-def test_a_solution_is_kept_or_gives_way_to_an_empty_cell(cells_from):
+def test_a_solution_is_kept_as_code_or_left_out(cells_from):
     exercise = "### Exercise 4.1. Sum\n\nAdd up."
-    solution = ["#### Solution", "```python\n6 * 7\n```"]
-    assert cells_from(SOLVED, solutions=True) == [exercise, *solution, "The end."]
+    assert cells_from(SOLVED, solutions=True) == [
+        exercise,
+        "",
+        "#### Solution",
+        "6 * 7",
+        "The end.",
+    ]
     assert cells_from(SOLVED, solutions=False) == [exercise, "", "The end."]
+
+
+def test_a_starting_cell_takes_the_place_of_the_empty_one(cells_from):
+    starter = '\n# %% tags=["starter"]\ntotal = ...\n'
+    cells = cells_from(SOLVED.partition("::::")[0], code=starter)
+    assert cells == ["### Exercise 4.1. Sum\n\nAdd up.", "total = ..."]
 
 
 @pytest.mark.parametrize(
@@ -79,5 +91,22 @@ def test_the_works_cited_are_listed_at_the_end(cells_from, tmp_path):
     assert "Siler" not in references
 
 
-def test_inline_numbers_stay_live_and_a_note_says_where_they_show(cells_from):
-    assert cells_from("It is {eval}`total`.") == ["It is {eval}`total`.", NOTE]
+def test_each_inline_number_is_written_as_it_was_at_that_place(cells_from):
+    prose = "{eval}`x` then {eval}`x`, and {eval}`f(a,\nb)`."
+    values = {"x": ["1", "2"], "f(a, b)": ["<b>_5_ $"]}
+    assert cells_from(prose, values) == [r"1 then 2, and \<b>\_5\_ \$."]
+
+
+@pytest.mark.parametrize(("stand_in", "words"), [(True, "stand-ins"), (False, "originals")])
+def test_a_note_says_where_the_numbers_are_from(cells_from, stand_in, words):
+    cells_from("Text.", stand_in=stand_in)
+    assert "from the build" in cells_from.note
+    assert words in cells_from.note
+
+
+def test_without_the_package_the_first_cell_says_how_to_install_it(cells_from, monkeypatch):
+    cells_from("Text.", repository="owner/name")
+    exec(cells_from.guard)
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    with pytest.raises(ModuleNotFoundError, match="%pip install git.https://github.com/owner/name"):
+        exec(cells_from.guard)

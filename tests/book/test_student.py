@@ -6,30 +6,24 @@ from pathlib import Path
 import jupytext
 import nbformat
 import pytest
-from click.testing import CliRunner
 from markdown_it import MarkdownIt
 
-from infantcore._book.notebooks import NOTE
-from infantcore.cli import main
+from infantcore._book.notebooks import standalone_notebook
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "book").glob("[0-9]*.py"))
 MARKUP = re.compile(
     r"^:\w+:.*|^```\{\w+\}|^\(\S+\)=$|\]\([^)]*\)"  # options, directives, labels, addresses
-    r"|^\$\$ \(.*|\\tag\{.*|.*\{equation\*\}|\{eq\}`.*?`|\(\d\.\d\)",  # equations' numbers
+    r"|^\$\$ \(.*|\\tag\{.*?\}|\\\w+\{equation\*\}|\{eq\}`.*?`|\(\d+\.\d\)",  # equations' numbers
     re.MULTILINE,
 )
 
 
-@pytest.fixture(scope="module")
-def edition(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("student")
-    assert CliRunner().invoke(main, ["student", str(folder)]).exit_code == 0
-    return folder
-
-
-def cells_of(notebook):
-    return nbformat.read(notebook, as_version=4).cells
+def student_cells(chapter):
+    """Without the note and the guard that follow the title."""
+    notebook = standalone_notebook(chapter, {}, solutions=False)
+    nbformat.validate(notebook)
+    return notebook.cells[:1] + notebook.cells[3:]
 
 
 def directives(cells, name):
@@ -49,12 +43,15 @@ def words(text):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
-def test_each_exercise_is_followed_by_a_cell_to_work_in(edition, chapter):
+def test_each_exercise_is_followed_by_a_cell_to_work_in(chapter):
     exercises = directives(jupytext.read(chapter).cells, "exercise")
     assert len(exercises) >= 3
-    nbformat.validate(nbformat.read(edition / f"{chapter.stem}.ipynb", as_version=4))
-    cells = cells_of(edition / f"{chapter.stem}.ipynb")
-    blank = [at for at, cell in enumerate(cells) if cell.cell_type == "code" and not cell.source]
+    cells = student_cells(chapter)
+    blank = [
+        at
+        for at, cell in enumerate(cells)
+        if cell.cell_type == "code" and (not cell.source or "practice.check" in cell.source)
+    ]
     assert [words(cells[at - 1].source) for at in blank] == [
         words(f"Exercise {int(chapter.name[:2])}.{number}. {title}\n{text}")
         for number, (title, text) in enumerate(exercises, 1)
@@ -62,8 +59,8 @@ def test_each_exercise_is_followed_by_a_cell_to_work_in(edition, chapter):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
-def test_the_solutions_are_all_that_is_left_out(edition, chapter):
-    book, student = jupytext.read(chapter).cells, cells_of(edition / f"{chapter.stem}.ipynb")
+def test_the_solutions_are_all_that_is_left_out(chapter):
+    book, student = jupytext.read(chapter).cells, student_cells(chapter)
     assert len(directives(book, "solution")) >= 3
     expected = []
     for cell in book:
@@ -75,21 +72,37 @@ def test_the_solutions_are_all_that_is_left_out(edition, chapter):
     assert expected == [
         (cell.cell_type, word)
         for cell in student
-        if cell.source != NOTE and not cell.source.startswith("## References")
+        if not cell.source.startswith("## References")
         for word in words(re.sub(r"^### Exercise \S+|^> \*\*Warning\*\*", "", cell.source))
     ]
 
 
-def test_the_command_fills_gaps_and_never_overwrites(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert CliRunner().invoke(main, ["student"]).exit_code == 0
-    edited, deleted, *_ = sorted(Path("infantcore-student").glob("*.ipynb"))
-    published = deleted.read_bytes()
-    edited.write_text("my own work")
-    deleted.unlink()
-    again = CliRunner().invoke(main, ["student"])
-    assert again.exit_code == 0
-    assert again.output.count("Kept") == 1
-    assert f"Kept {edited}" in again.output
-    assert edited.read_text() == "my own work"
-    assert deleted.read_bytes() == published
+@pytest.mark.slow
+def test_the_command_uses_a_current_build_fills_gaps_and_never_overwrites(checkout):
+    checkout.contents("one", "two")
+    checkout.chapter("one", "total = 6 * 7", "It is {eval}`total`.")
+    checkout.chapter("two", "pass")
+    one, two = (checkout.root / "infantcore-student" / f"{name}.ipynb" for name in ("one", "two"))
+
+    def student():
+        run = checkout.run("student")
+        assert run.returncode == 0, run.stdout + run.stderr
+        return run.stdout
+
+    assert "Running book/one.py" in student()
+    assert not checkout.site.parent.exists()
+    assert "It is 42." in one.read_text("utf-8")
+
+    published = one.read_bytes()
+    one.unlink()
+    two.write_text("my own work")
+    checkout.build().check_returncode()
+    again = student()
+    assert "Running" not in again
+    assert re.findall(r"Kept \S+?(\w+)\.ipynb", again) == ["two"]
+    assert (one.read_bytes(), two.read_text()) == (published, "my own work")
+
+    one.unlink()
+    checkout.chapter("one", "total = 6 * 8", "It is {eval}`total`.")
+    student()
+    assert "It is 48." in one.read_text("utf-8")

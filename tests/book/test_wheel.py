@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from infantcore._book.sources import read_folder, read_sources
+
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 
@@ -38,9 +40,11 @@ def test_the_wheel_carries_the_whole_book(command, installed, python):
     found = python("-c", "from infantcore._book.sources import book_root; print(book_root())")
     bundled = Path(found.stdout.strip())
     assert bundled.is_relative_to(installed.resolve())
-    pages = [path for path in (ROOT / "book").glob("[!.]*") if path.is_file()]
-    for path in [ROOT / "_config.yml", ROOT / "_toc.yml", ROOT / "book/_static/book.css", *pages]:
-        assert (bundled / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
+    assert read_sources(bundled) == read_sources(ROOT)
+
+
+def test_the_wheel_carries_every_file_of_the_package(installed):
+    assert read_folder(ROOT / "infantcore").keys() <= read_folder(installed / "infantcore").keys()
 
 
 def test_data(command, python):

@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 import jupytext
 import pytest
 
-from infantcore._book.markup import read_chapter
+from infantcore._book.markup import is_starter, read_chapter
 from infantcore._book.sources import page_names, read_sources
 
 ROOT = Path(__file__).parents[2]
@@ -48,12 +48,16 @@ def test_no_cell_warned(built, chapter):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_every_solution_ran(built, chapter):
-    ran = [cell.source for cell in built.code_cells(chapter) if cell.execution_count]
-    # Sphinx's own reading of the page says what there was to run.
-    shown = [block.text.strip() for block in built.page(chapter).select(".solution pre")]
-    assert shown == ran[len(ran) - len(shown) :] == built.solutions[chapter]
+@pytest.mark.parametrize("chapter", NUMBERED)
+def test_every_solution_shows_its_output_and_passes_its_check(built, chapter):
+    solutions = built.page(chapter).select("div.solution")
+    written = re.findall(r"\{solution\} (\S+)(.*?)(?=\{exercise\}|\Z)", prose(chapter), re.S)
+    assert len(solutions) == len(written) > 0
+    for shown, (label, text) in zip(solutions, written, strict=True):
+        assert len(shown.select(".cell_input")) == text.count("```python"), label
+        assert bool(shown.select(".cell_output")) == ("```python" in text), label
+        verdicts = [verdict.text for verdict in shown.select(".verdict")]
+        assert verdicts == ["Right."] * text.count("practice.check("), label
 
 
 @pytest.mark.slow
@@ -74,7 +78,7 @@ def test_a_page_needs_nothing_from_outside_the_site(built, page):
 @pytest.mark.slow
 @pytest.mark.parametrize("chapter", NUMBERED)
 def test_a_chapter_links_each_method_once_to_its_entry_and_its_source(built, chapter):
-    code = "\n".join(cell.source for cell in cells(chapter, "code"))
+    code = "\n".join(cell.source for cell in cells(chapter, "code") if not is_starter(cell))
     called = list(dict.fromkeys(re.findall(r"\bic\.(?!datasets|errors)(\w+)", code)))
     links = [urlsplit(link["href"]) for link in built.page(chapter).select(".methods a")]
     assert [link.fragment for link in links] == [
@@ -128,10 +132,36 @@ def test_a_chapter_has_three_figures_and_each_has_a_caption_and_alt_text(chapter
 
 
 @pytest.mark.parametrize("chapter", NUMBERED)
-def test_a_chapter_ends_with_a_summary_and_three_solved_exercises(chapter):
+def test_a_chapter_ends_with_a_summary_and_six_solved_exercises(chapter):
     *_, summary, exercises = re.split(r"^## ", prose(chapter), flags=re.M)
     assert re.match(r"(What we found|Summary)\n\s*[^#\s]", summary)
     assert exercises.startswith("Exercises\n")
     labels = re.findall(r"\{exercise\}.*\n:label: (\S+)", exercises)
-    assert len(labels) >= 3
+    assert len(labels) >= 6
     assert re.findall(r"\{solution\} (\S+)", exercises) == labels
+
+
+@pytest.mark.parametrize("chapter", NUMBERED)
+def test_half_the_exercises_start_with_a_check_that_their_solution_repeats(chapter):
+    call = r'practice\.check\(\s*"([\w-]+)"(.*)'
+    starters = [cell.source for cell in cells(chapter, "code") if is_starter(cell)]
+    checks = [found for code in starters for found in re.findall(call, code)]
+    assert len(checks) == len(starters) >= prose(chapter).count("{exercise}") / 2
+    assert all("..." in code for code in starters)
+    assert checks == re.findall(call, prose(chapter))
+    assert all(f":label: {label}\n" in prose(chapter) for label, _ in checks)
+
+
+@pytest.mark.parametrize("chapter", NUMBERED)
+def test_a_chapter_asks_three_questions(chapter):
+    code = "\n".join(cell.source for cell in cells(chapter, "code"))
+    labels = re.findall(r'practice\.ask\(\s*"([\w-]+)"', code)
+    assert len(set(labels)) == len(labels) >= 3
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_notebook_collapses_just_what_the_site_hides(chapter):
+    for cell in jupytext.read(ROOT / f"{chapter}.py").cells:
+        hidden = {"hide-input", "remove-input", "remove-cell"} & {*cell.metadata.get("tags", [])}
+        collapsed = cell.metadata.get("jupyter", {}).get("source_hidden", False)
+        assert collapsed == bool(hidden), f"Run make numbers.\n{cell.source}"

@@ -14,6 +14,7 @@ from infantcore._core.laws.catalogue import Definition, find
 from infantcore._core.laws.law import Law
 from infantcore._core.numerics.parameters import LEVEL, OFFSET, RATE
 from infantcore._core.results.base import LawCurves, Result
+from infantcore._core.results.notes import source_note
 from infantcore._core.surveys import design
 from infantcore._core.surveys.design import MONTH
 from infantcore._inputs.arguments import tails, warn
@@ -56,7 +57,8 @@ class SurveyFit(Result, LawCurves):
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Return limits for the free parameters, ``neonatal``, ``infant`` and ``a0_days``.
 
-        They allow for clusters and weights, but not for a law that is wrong.
+        They allow for clusters and weights, but not for a law that is wrong. A parameter that
+        the data do not settle has none, and is held there for the others.
         """
         value, se, logged = (self._estimates[name] for name in ("value", "se", "logged"))
         reach = ndtri(tails(level)[1]) * se
@@ -119,12 +121,14 @@ def fit_survey(
     free = [name for name in definition.parameters if name not in held]
     edges = np.array([*range(25), 36, 48, 60])
     if pool is not None:
-        first, *_, last = design.whole_edges(pool, "months", "pool")
+        first, *between, last = design.whole_edges(pool, "months", "pool")
+        if between or first >= 60:
+            raise ValueError(f"pool must be a first month under 60 and a last, not {pool!r}.")
         edges = edges[(edges <= first) | (edges > min(last, 59))]
     if not 0 < len(free) < len(edges):
         raise NotIdentifiedError("Leave at least one parameter free, and no more than segments.")
-    history = checked_history(births)
-    deaths, at_risk, count = _cells(history, design.one_window(years), edges)
+    history, window = checked_history(births), design.one_window(years)
+    deaths, at_risk, count = _cells(history, window, edges)
     if not at_risk[:, 0].any() or np.count_nonzero(deaths.sum(axis=0)) < len(free):
         raise NotEstimableError("The window has no births, or too few deaths. Widen years=.")
     ends = np.flatnonzero(at_risk.sum(axis=0)) + 1
@@ -156,20 +160,27 @@ def fit_survey(
     climbs = (least_squares(residuals, np.array(x), bounds=bounds) for x in product(*ladders))
     best = min(climbs, key=lambda climb: climb.cost)
 
-    q, slopes = risks(best.x), _slopes(risks, best.x)
-    pull = slopes / (q * (1 - q))[:, None]
-    inverse = np.linalg.pinv(slopes.T @ (total[:, None] * pull), rcond=1e-12, hermitian=True)
-    influence = (deaths - at_risk * q) @ pull @ inverse @ _slopes(reported, best.x).T
-    clusters, notes = len(deaths), []
-    se = np.sqrt(
-        (influence**2).sum(axis=0) * (clusters / (clusters - 1) if clusters > 1 else np.nan)
-    )
+    q, slopes, outward = risks(best.x), _slopes(risks, best.x), _slopes(reported, best.x).T
+    clusters, notes = design.clusters_in(history, window), []
+
+    def errors(stuck: Any) -> Floats:
+        pull = slopes * ~stuck / (q * (1 - q))[:, None]
+        information = (slopes * ~stuck).T @ (total[:, None] * pull)
+        inverse = np.linalg.pinv(information, rcond=1e-12, hermitian=True)
+        squares = (((deaths - at_risk * q) @ pull @ inverse @ outward) ** 2).sum(axis=0)
+        return np.sqrt(squares * (clusters / (clusters - 1) if clusters > 1 else np.nan))
+
+    # Hold a parameter that is on its bound, or loosest on a ridge: it would swamp all the limits.
+    stuck = np.isclose(best.x, bounds, atol=1e-3).any(axis=0)
+    looseness = errors(stuck)[: len(free)] / unit / (bounds[1] - bounds[0])
+    stuck[looseness.argmax()] |= looseness.max() > 1
+    se = errors(stuck)
+    se[np.flatnonzero(stuck)] = np.nan
     if clusters == 1:
         notes.append("There is only one cluster, so there are no limits.")
     elif clusters < design.ENOUGH_CLUSTERS or count < design.ENOUGH_DEATHS:
         notes.append(f"There are {design.TOO_FEW}.")
-    on_ridge = (se[: len(free)] / unit > np.diff(bounds, axis=0)).any()
-    if on_ridge or not best.success or np.isclose(best.x, bounds, atol=1e-3).any():
+    if stuck.any() or not best.success:
         notes.append("The data do not settle every parameter, so the limits are unreliable.")
     for note in notes:
         warn(note)
@@ -177,7 +188,9 @@ def fit_survey(
         {"value": reported(best.x), "se": se, "logged": [*logged, True, True, True]},
         index=[*free, "neonatal", "infant", "a0_days"],
     )
-    return SurveyFit(Law(law, **parameters(best.x)), 2 * best.cost, estimates, tuple(notes))
+    return SurveyFit(
+        Law(law, **parameters(best.x)), 2 * best.cost, estimates, (*source_note(births), *notes)
+    )
 
 
 def _cells(history: History, window: tuple[int, int], edges: Any) -> tuple[Floats, Floats, int]:

@@ -41,6 +41,7 @@ FITS = {
     "HazardFit": lambda: ic.fit_hazard(coarse(), "shifted-power"),
     "MultilevelFit": lambda: ic.fit_multilevel(load("us-neonatal-strata"), ["apgar"]),
     "StratifiedFit": lambda: ic.fit_birth_hump(cohorts()),
+    "SurveyFit": lambda: ic.fit_survey(load("dhs-model"), "pareto", fixed={}),
 }
 RESAMPLED = {"BirthHumpFit", "CauseHumps", "StratifiedFit"}
 
@@ -55,7 +56,7 @@ def fit(request):
 def test_every_public_fit_is_tried():
     classes = {name for name in ic.__all__ if isinstance(getattr(ic, name), type)}
     results = {name for name in classes if issubclass(getattr(ic, name), Result)}
-    assert results - {"LeaveOneOut"} == set(FITS)
+    assert results - {"Comparison", "LeaveOneOut"} == set(FITS)
 
 
 def test_intervals_hold_the_params_and_widen_with_the_level(fit):
@@ -63,7 +64,8 @@ def test_intervals_hold_the_params_and_widen_with_the_level(fit):
     narrow, wide = (fit.intervals(level, **options) for level in (0.5, 0.99))
     assert list(wide) == ["estimate", "lower", "upper"]
     params = fit.params.stack().dropna() if fit.params.ndim == 2 else fit.params
-    assert list(wide["estimate"]) == list(params)
+    derived = ["neonatal", "infant", "a0_days"] if isinstance(fit, ic.SurveyFit) else []
+    assert list(wide["estimate"].drop(derived)) == list(params)
     assert (wide["lower"] <= narrow["lower"]).all() and (narrow["upper"] <= wide["upper"]).all()
     assert (wide["upper"] - wide["lower"] > narrow["upper"] - narrow["lower"]).any()
     assert wide["estimate"].between(wide["lower"], wide["upper"]).all()
