@@ -24,6 +24,9 @@ births = ic.datasets.load("dhs-model")
 countries = ic.datasets.load("under-five")
 plots.begin(births, countries)
 
+PRODUCT, SUM = "power-exponential", "power-plus-exponential"
+warnings.filterwarnings("ignore", "The data do not settle")  # Of the sum; the text explains.
+
 # %% [markdown]
 # Most infant deaths happen where no office records them. What we know comes from surveys, in which
 # a sample of women list each child they have borne, and the age at which any died. **How far can
@@ -33,25 +36,26 @@ plots.begin(births, countries)
 reported = births["death_age"].value_counts().reindex(range(1, 24), fill_value=0)
 _, ax = plt.subplots()
 ax.bar(reported.index, reported, color=np.where(reported.index == 12, "C1", "C0"))
-ax.set(xlabel="Reported age at death (months)", ylabel="Deaths", xticks=[1, 6, 12, 18, 23])
+ax.set(xlabel="Reported age at death (completed months)", ylabel="Deaths", xticks=[1, 6, 12, 18])
 plt.show()
 
 # %% [markdown]
 # (fig-survey-heap)=
-# **Fig. 10.1** Deaths at 1 to 23 months in the model birth history. The heap at 12 months lies just
-# outside infancy.
+# **Fig. 10.1** Deaths at 1 to 23 months in the model birth history, before weighting. The heap at
+# 12 months lies just outside infancy, which ends with month 11.
 
 # %% [markdown]
-# The heap in [Fig. 10.1](#fig-survey-heap) comes from answers such as "about a year". We use the
-# practice file of the Demographic and Health Surveys (DHS). **These model data describe no real
-# country.** For a real survey, `ic.read_birth_history(path)` gives the same kind of table.
+# The heap in [Fig. 10.1](#fig-survey-heap) comes from answers such as "about a year". Some of those
+# children may have died as infants. Other deaths are never mentioned, and the women are only a
+# sample. We take these three doubts in turn, with the practice file of the Demographic and Health
+# Surveys (DHS). **These model data describe no real country.**
 #
 # ```{admonition} In this chapter
 # **You will learn to**
 #
-# - compute a survey's mortality rates, first by hand;
+# - compute a survey's mortality rates and their errors, first by hand;
 # - fit a law to a birth history, and derive $a_0$ from it;
-# - measure the harm done by heaping, by missing deaths and by ignoring the design.
+# - measure the harm done by ignoring the design, by heaping and by missing deaths.
 #
 # **You need** the life tables of [chapter 1](01_ontogenescence.py) and the laws of
 # [chapter 2](02_hazard_family.py).
@@ -61,113 +65,240 @@ plt.show()
 #
 # ## One segment, by hand
 #
-# Dates are *century months*, counted from January 1900. A survey reports on a window of time, here
-# the 60 months before each interview, and cuts age into segments. Take the segment from 6 to 12
-# months. Most children pass through it wholly inside the window, and count in full. Those who were
-# part of the way through when the window opened, or when it closed, count half. The deaths of that
-# last group count in full, since we see only the half that came before the interview
-# ([Rutstein and Rojas, 2006](references.bib#rutstein2006)).
+# A birth history has a row for each child. For a real survey, `ic.read_birth_history(path)` gives
+# the same five columns as these.
+
+# %%
+births.loc[:, :"cluster"].groupby(births["death_age"].isna()).head(2)
+
+# %% [markdown]
+# Dates are *century months*, in which January 1900 is 1. The age at death is in completed months,
+# and is missing (`NaN`) for a living child. A survey first draws *clusters* of neighbouring
+# households, and then households within them. Some are drawn more readily than others, so each
+# child has a *weight*, in proportion to the number of children for whom it stands.
+#
+# The births span decades, so a survey reports on a *window* of time, here the 60 months before each
+# interview. It also cuts age into *segments*, at 1, 3, 6, 12, 24, 36, 48 and 60 months. Take the
+# segment from 6 to 12 months. Which children passed through it during the window?
+
+# %% mystnb={"image": {"alt": "Age against time, with the five-year window shaded. Children's lives run up and to the right. Between ages 6 and 12 months they form three slanted bands: a wide one inside the window, and a narrow one at each end that the window's edge cuts in half."}} tags=["hide-input"]
+_, ax = plt.subplots(figsize=(6, 3.2))
+ax.axvspan(60, 0, color="0.5", alpha=0.15, linewidth=0)
+for name, old, young in ("Oldest", 72, 66), ("Inside", 66, 12), ("Youngest", 12, 6):
+    colour = "C0" if name == "Inside" else "C1"
+    ax.fill([old - 6, young - 6, young - 12, old - 12], [6, 6, 12, 12], colour, alpha=0.6)
+    ax.plot([[old, young], [old - 12, young - 12]], [0, 12], color="0.4", linewidth=0.7)
+    ax.text((old + young) / 2 - 11, 12.4, name, color=colour, ha="center")
+ax.text(30, 15.3, "The window", ha="center")
+ax.set(xlim=(75, -10), ylim=(0, 17), xticks=range(0, 73, 12), yticks=[0, 6, 12])
+ax.set(xlabel="Months before the interview", ylabel="Age (months)")
+ax.grid(False)
+plt.show()
+
+# %% [markdown]
+# (fig-survey-window)=
+# **Fig. 10.2** Three groups of children pass through the segment from 6 to 12 months. Each life
+# starts on the bottom axis and runs up to the right, parallel to the thin lines.
+
+# %% [markdown]
+# In [Fig. 10.2](#fig-survey-window), most children cross the whole segment inside the window. The
+# oldest and the youngest spend half of it there, on average. So the probability of dying in the
+# segment is ([Rutstein and Rojas, 2006](references.bib#rutstein2006))
+#
+# $$
+# q = \frac{\frac12 D_\text{old} + D_\text{in} + D_\text{young}}
+#          {\frac12 R_\text{old} + R_\text{in} + \frac12 R_\text{young}},
+# $$ (eq-survey-segment)
+#
+# where $R$ sums the weights of a group's children who did not die before the segment, and $D$ those
+# of the children who died in it. Why is $D_\text{young}$ not halved? The half of those deaths that
+# falls outside the window has not happened yet, so nobody reports it. For an earlier window, it is
+# halved too.
 
 # %%
 ago = births["interview"] - births["birth"]
 oldest, inside, youngest = ago.between(67, 72), ago.between(13, 66), ago.between(7, 12)
-reached = births["weight"] * ~(births["death_age"] < 6)
-died = births["weight"] * births["death_age"].between(6, 11)
-deaths = died @ (oldest / 2 + inside + youngest)
-at_risk = reached @ (oldest / 2 + inside + youngest / 2)
-segment = f"{deaths:.1f} deaths among {at_risk:,.1f} children, or {1000 * deaths / at_risk:.1f}"
+died, reached = births["death_age"].between(6, 11), ~(births["death_age"] < 6)
+deaths = births["weight"] * died * (oldest / 2 + inside + youngest)
+at_risk = births["weight"] * reached * (oldest / 2 + inside + youngest / 2)
+q = deaths.sum() / at_risk.sum()
 
 # %% [markdown]
-# That gives {eval}`segment` per 1,000. The counts are fractional because each child also has a
-# sampling weight. Multiplying the chances of surviving each segment gives this *cohort estimator's*
-# five rates. A survey visits *clusters* of neighbouring households, so the errors come from a
-# *jackknife*, which leaves out each cluster in turn and sees how far the estimate moves.
+# So {eq}`eq-survey-segment` gives {eval}`f"{deaths.sum():.1f}"` deaths among
+# {eval}`f"{at_risk.sum():,.1f}"` children, or {eval}`f"{1000 * q:.1f}"` per 1,000.
+#
+# ### Its standard error
+#
+# Neighbours share their water, their clinic and their epidemics, so a second child from one cluster
+# tells us less than a child from a new one. The *jackknife* allows for that. It leaves out each of
+# the $K$ clusters in turn, and sees how far the estimate moves. With $q_{(k)}$ the estimate without
+# cluster $k$, the variance is
+#
+# $$
+# \sigma^2 = \frac{K-1}{K} \sum_{k=1}^{K} \left(q_{(k)} - q\right)^2.
+# $$ (eq-jackknife)
+#
+# We add the squares in {eq}`eq-jackknife`, and do not average them, because each estimate shares
+# nearly all its data with the others and so moves very little. Nor need we start afresh $K$ times:
+# we take each cluster's sums from the totals.
+
+# %%
+D, R = deaths.groupby(births["cluster"]).sum(), at_risk.groupby(births["cluster"]).sum()
+left_out, K = (D.sum() - D) / (R.sum() - R), len(D)
+se = np.sqrt((K - 1) / K * ((left_out - q) ** 2).sum())
+
+# %% [markdown]
+# Over {eval}`K` clusters, the standard error is {eval}`f"{1000 * se:.1f}"` per 1,000. The formula for
+# independent children, $\sqrt{q (1 - q) / R}$, gives
+# {eval}`f"{1000 * np.sqrt(q * (1 - q) / R.sum()):.1f}"`.
+#
+# ### Five rates in three windows
+#
+# To survive infancy is to survive its four segments, so infant mortality is
+# $1 - (1 - q_1)(1 - q_2)(1 - q_3)(1 - q_4)$. This is the *cohort estimator*, which DHS reports print.
+# *Neonatal* here means the first month, and *post-neonatal* is infant less neonatal. *Child*
+# mortality is that from age one to five, among those who reach one.
 
 # %%
 rates = ic.survey_rates(births).set_index(["period", "indicator"])
-(1000 * rates).round(1)
 
 # %% tags=["remove-input"]
+cells = (1000 * rates).apply(lambda row: "{:.1f} ({:.1f})".format(*row), axis=1)
+wide = cells.unstack("period", sort=False).rename(index=str.capitalize)
+caption = "Deaths per 1,000 (standard error), by years before the interview"
+plots.show_table(wide.rename_axis(index=None, columns=None), caption)
 infant = (1000 * rates.xs("infant", level="indicator")["estimate"]).map("{:.1f}".format)
 by_exposure = f"{1000 * ic.survey_rates(births, (0, 5), method='exposure')['estimate'][2]:.1f}"
 
 # %% [markdown]
-# Per 1,000, infant mortality is {eval}`infant["0-4"]` in the last five years, and
-# {eval}`infant["10-14"]` ten years earlier. An average over all births would describe neither. With
-# `method="exposure"`, deaths are divided by time lived, as elsewhere in this book, and the latest
-# rate is {eval}`by_exposure`.
+# Infant mortality has fallen so far that an average over all births would describe neither the
+# first window nor the last. In a real survey, trust the earlier windows less: they rest on longer
+# memories, and on mothers who were young then and are alive now. With `method="exposure"`, deaths
+# are divided by time lived, as elsewhere in this book, and the latest rate is {eval}`by_exposure`.
 #
 # ## A life table, a law and $a_0$
 #
-# `ic.survey_life_table` puts one window into the book's standard table. Methods that read that
-# table take deaths to be independent, so for limits we use `ic.fit_survey`, which sums the evidence
-# by cluster. It also treats months 6 to 18 as one segment. An age misreported within that span then
-# does no harm, and the law decides how many of those deaths came in infancy.
+# `ic.survey_life_table` puts one window into the book's standard table. But the methods that read
+# that table take deaths to be independent. So we fit laws with `ic.fit_survey`, whose limits come
+# from the spread between clusters. It treats months 6 to 18 as one segment. An age misreported
+# within that span then does no harm, and the law decides how many of those deaths came in infancy.
+# We try chapter 2's *product* of a power and an exponential, and their *sum*.
 
 # %%
 table = ic.survey_life_table(births, months=[*range(12), 12, 13, 19, 24, 36, 48, 60])
-fit = ic.fit_survey(births, "power-exponential")
-fit
+fits = {"Product": ic.fit_survey(births, PRODUCT), "Sum": ic.fit_survey(births, SUM)}
 
-# %% mystnb={"image": {"alt": "Death rates by age on a log axis, as steps, fall from birth to five years. A smooth fitted curve runs through them, and the step at 12 months stands well above it."}} tags=["hide-input"]
-edges, days = np.append(table["age"], 1825), np.linspace(5, 1825, 400)
+# %% mystnb={"image": {"alt": "Death rates by age on a log axis, as grey steps, fall from birth to five years. The step at 12 months stands well above two fitted curves. The product falls smoothly; the sum drops at once and then follows a straight line."}} tags=["hide-input"]
+edges, days = np.append(table["age"], 1825), np.linspace(8, 1825, 600)
 _, ax = plt.subplots()
-ax.stairs(1e5 * table["deaths"] / table["exposure"], edges * 12 / 365, baseline=None, color="C0")
-(line,) = ax.plot(days * 12 / 365, 1e5 * fit.hazard(days), color="C1")
-ax.set(yscale="log", xlabel="Age (months)", ylabel="Deaths per 100,000 a day")
-plots.label_line(line, "Fitted law", 50)
+ax.stairs(1e5 * table["deaths"] / table["exposure"], edges * 12 / 365, baseline=None, color="0.45")
+for (name, fit), style, side in zip(fits.items(), ["C1--", "C0-"], [4, -4], strict=True):
+    (line,) = ax.plot(days * 12 / 365, 1e5 * fit.hazard(days), style)
+    plots.label_line(line, name, 54, (side, side * 2))
+ax.set(yscale="log", xlabel="Age (months)", ylabel="Deaths per 100,000 days lived")
+ax.set(xticks=range(0, 61, 12), xlim=(-1, 64))
+ax.set_yticks([1, 3, 10, 30, 100], ["1", "3", "10", "30", "100"])
+ax.minorticks_off()
 plt.show()
 
 # %% [markdown]
 # (fig-survey-law)=
-# **Fig. 10.2** The life table of the last five years, in steps, and the law fitted to it.
+# **Fig. 10.3** The life table of the last five years, in grey steps, and two laws fitted with months
+# 6 to 18 pooled.
+
+# %% tags=["remove-input"]
+shown = {"infant": ("Infant deaths per 1,000", 1000), "a0_days": ("Mean age at death, days", 1)}
+laws = pd.DataFrame({"Deviance": {name: fit.deviance for name, fit in fits.items()}})
+for row, (title, scale) in shown.items():
+    limits = [scale * fit.summary().loc[row] for fit in fits.values()]
+    laws[title] = ["{:.1f} ({:.0f}-{:.0f})".format(*each) for each in limits]
+plots.show_table(laws, "Infancy by two laws, with 95% limits", "{:.0f}")
+by_law = {name: f"{1000 * (1 - fit.survival(365)):.1f}" for name, fit in fits.items()}
 
 # %% [markdown]
-# The law in [Fig. 10.2](#fig-survey-law) passes under the heap. Its limits allow for the design,
-# but not for the choice of law. Ages in months also hide the first days, so the offset $c$ is held
-# at one day. Exercise 10.2 tries other laws.
+# Both laws in [Fig. 10.3](#fig-survey-law) pass under the heap, and the sum has the lower deviance.
+# Neither follows every step. In the original data the deep trough before 24 months suggests more
+# rounding, to "two years", which our pool does not cover.
+#
+# The limits allow for the design, but not for the choice of law. Ages in months also hide the first
+# days, so the offset $c$ is held at one day, and the fit warns that it cannot settle the sum's
+# power. The mean age at death, [$a_0$](glossary.md#terms "a0"), thus rests on an assumed shape within
+# the first month. Exercise 10.2 tries other laws.
 #
 # ## What ignoring the design does
 #
-# To measure an error we must know the truth. So we take the fitted law as true, and simulate 200
-# surveys of 200 clusters. Neighbours' risks are alike, and the clusters' weights differ. We analyse
-# each survey as it was drawn, and again as if it were a simple random sample.
+# To measure an error we must know the truth. So we take the fitted product as true, and simulate
+# 400 surveys, each of 200 clusters of 60 births. Neighbours' risks are alike, and the clusters'
+# weights differ. We analyse each survey as it was drawn, and again as if every child had been drawn
+# alone and with equal chance.
 
 # %%
-truth = 1 - fit.survival(365)
-covered = []
-for seed in range(200):
-    survey = ic.simulate_survey(fit.law, 200, 60, years=10, seed=seed)
+law = fits["Product"].law
+truth, covered = 1 - law.survival(365), []
+for seed in range(400):
+    survey = ic.simulate_survey(law, 200, 60, years=10, seed=seed)
     simple = survey.assign(weight=1.0, cluster=survey.index)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of few child deaths
-        found = [ic.survey_rates(each, (0, 5)).loc[2] for each in (survey, simple)]
+    found = [ic.survey_rates(each, years=(0, 5)).loc[2] for each in (survey, simple)]  # 2: infant
     covered.append([row["lower"] < truth < row["upper"] for row in found])
 with_design, without = (f"{share:.0%}" for share in np.mean(covered, axis=0))
 
 # %% [markdown]
 # The 95% limits for infant mortality cover the truth in {eval}`with_design` of the surveys with the
-# design, and in {eval}`without` without it. With only 200 runs, each share is uncertain by a few
-# points. Even the jackknife covers less in small samples, so both functions warn below 100 deaths
-# or 200 clusters.
+# design, and in {eval}`without` without it. Chance can move either share by two or three points. The
+# shortfall depends on how alike we make the neighbours, and vanishes if they are not alike at all.
+# Even the jackknife covers too seldom in small samples, so `survey_rates` and `fit_survey` warn
+# below 100 deaths or 200 clusters.
 #
 # ## What heaping does
 #
 # Now let a quarter of the deaths at 6 to 18 months be reported at 12, which makes a heap about as
-# large as the model data's. One very large survey shows the bias with little noise.
+# large as that of [Fig. 10.1](#fig-survey-heap). A survey of a million births shows the bias with
+# little noise. We do not know which law is true, so we try each of our two as the truth.
 
 # %%
 plain = {"years": 10, "correlation": 0, "weight_spread": 0, "seed": 1}
-heaped = ic.simulate_survey(fit.law, 1000, 1000, heaping=0.25, **plain)
-estimates = {"cohort estimator": ic.survey_rates(heaped, (0, 5))["estimate"][2]}
-for law in "power-exponential", "log-quadratic", "shifted-power", "gompertz":
-    estimates[law] = 1 - ic.fit_survey(heaped, law).survival(365)
-bias = (pd.Series(estimates) / truth - 1).map("{:+.1%}".format)
-bias.to_frame("Error in infant mortality")
+rivals = {"Product": PRODUCT, "Sum": SUM, "Shifted power": "shifted-power", "Gompertz": "gompertz"}
+
+
+def errors(true_law, heaping):
+    survey = ic.simulate_survey(true_law, 1000, 1000, heaping=heaping, **plain)
+    found = {"Cohort estimator": ic.survey_rates(survey, years=(0, 5))["estimate"][2]}
+    for name, rival in rivals.items():
+        found[name] = 1 - ic.fit_survey(survey, rival).survival(365)
+    return pd.Series(found) / (1 - true_law.survival(365)) - 1
+
+
+heaped = pd.DataFrame({name: errors(fit.law, 0.25) for name, fit in fits.items()})
+clean = pd.DataFrame({name: errors(fit.law, 0) for name, fit in fits.items()})
+
+# %% mystnb={"image": {"alt": "Two panels of errors in infant mortality, one for each true law. In both, heaping moves the cohort estimator from slightly above zero to well below it, and does not move the laws. The true law lies near zero, but some wrong laws are as far off as the cohort estimator."}} tags=["hide-input"]
+fig, axes = plt.subplots(2, sharex=True, figsize=(6, 5))
+for ax, name in zip(axes, fits, strict=True):
+    ax.axvline(0, color="0.5", linewidth=0.8)
+    ax.plot(100 * clean[name], clean.index, "C0o", markersize=10, markerfacecolor="none")
+    ax.plot(100 * heaped[name], heaped.index, "C1o", markersize=5)
+    ax.set(title=f"If the {name.lower()} is true", ylim=(4.6, -1.4))
+for text, colour, values in ("Heap", "C1", heaped), ("No heap", "C0", clean):
+    axes[0].text(100 * values.iloc[0, 0], -0.5, text, color=colour, ha="center")
+axes[1].set_xlabel("Error in infant mortality, %")
+plt.show()
+bias = heaped.map(lambda error: f"{abs(error):.1%}")
 
 # %% [markdown]
-# The cohort estimator loses the deaths that were moved past the first birthday. The true law
-# recovers them, but a wrong law brings an error of its own. Our heap draws on both sides alike. If
-# mothers only round down, from the second year, infant mortality needs no repair (exercise 10.3).
+# (fig-survey-bias)=
+# **Fig. 10.4** The error of five estimates of infant mortality, with a heap (dots) and without
+# (rings). The four laws pool months 6 to 18. Chance can move any of them by about one point.
+
+# %% [markdown]
+# In [Fig. 10.4](#fig-survey-bias) the cohort estimator starts a little high, since its halves are
+# only approximate. The heap then takes from it the deaths that were moved past the first birthday.
+# The laws do not notice the heap, and the true one is close. But a wrong law brings an error of its
+# own, with or without a heap. The sum, which can bend the most, is close in both of these worlds.
+#
+# So should we raise the model data's {eval}`infant["0-4"]` per 1,000? The product says
+# {eval}`by_law["Product"]` and the sum {eval}`by_law["Sum"]`, and the sum fits better. A heap alone
+# does not show that infant deaths were lost. Ours draws on both sides of 12 months by construction.
+# If mothers only round down, from the second year, there is nothing to repair (exercise 10.3).
 #
 # ## What missing deaths do
 #
@@ -175,40 +306,87 @@ bias.to_frame("Error in infant mortality")
 # quarter of the children who died in their first month.
 
 # %%
-whole = ic.simulate_survey(fit.law, 1000, 300, **plain)
+whole = ic.simulate_survey(law, 1000, 300, **plain)
 lost = whole[whole["death_age"] == 0].sample(frac=0.25, random_state=1).index
 before, after = (ic.survey_rates(each, (0, 5))["estimate"] for each in (whole, whole.drop(lost)))
 fall = (1 - after / before).map("{:.0%}".format)
 
 # %% [markdown]
-# Neonatal mortality falls by {eval}`fall[0]` and infant mortality by {eval}`fall[2]`. The usual
-# test asks whether neonatal mortality is too low for the mortality that follows it, judged by
-# countries with good registers. We build a simple version from the national tables: a parabola on
-# log scales, which flags the lowest 2.5% of complete tables.
+# Neonatal mortality falls by {eval}`fall[0]` and infant mortality by {eval}`fall[2]`, and no
+# standard error shows it. Could we tell? The usual test asks whether neonatal mortality is too low
+# for the mortality that follows it, judged by countries with good registers. We build a simple
+# version from the national tables of [chapter 9](09_elsewhere.py). `early` is the log of the
+# [cumulative hazard](glossary.md#terms) to day 28, and `later` that from day 28 to age five. We
+# fit a parabola, and lower it until only 2.5% of the tables lie beneath. A table below that bar is
+# flagged.
 
-# %%
+# %% tags=["hide-input"]
 both = countries[countries["sex"] == "both"]
 alive = both.pivot(index=["country", "year"], columns="age", values="at_risk")
 at_five = both.groupby(["country", "year"], observed=True)["censored"].max()
 early, later = np.log(np.log(alive[0] / alive[28])), np.log(np.log(alive[28] / at_five))
-gap = early - np.polyval(np.polyfit(later, early, 2), later)
-caught = [f"{(gap + np.log(kept) < gap.quantile(0.025)).mean():.0%}" for kept in (0.75, 0.5)]
+high = at_five / alive[0] < 0.95
+
+
+# %%
+def bar(early, later):
+    usual = np.polyval(np.polyfit(later, early, 2), later)
+    return usual + (early - usual).quantile(0.025)
+
+
+def caught(early, later, kept):
+    return (early + np.log(kept) < bar(early, later)).mean()
+
+
+# %% mystnb={"image": {"alt": "Neonatal against later mortality in the national tables, on log axes. The complete tables form a wide rising band. Without a quarter of their neonatal deaths they form a slightly lower band that overlaps it. A line runs along the lower edge."}} tags=["hide-input"]
+x, order = 1000 * np.exp(later), np.argsort(later.to_numpy())
+_, ax = plt.subplots()
+for text, kept, style, y in ("Complete", 1, "C0.", 0.93), ("A quarter lost", 0.75, "C1+", 0.85):
+    ax.loglog(x, 1000 * kept * np.exp(early), style, markersize=4, alpha=0.5)
+    ax.text(0.04, y, text, color=style[:2], transform=ax.transAxes)
+(line,) = ax.plot(x.iloc[order], 1000 * np.exp(bar(early, later))[order], color="black")
+plots.label_line(line, "Flagged below this line", x.median(), (4, -10))
+ax.set(xlabel="Day 28 to age five, per 1,000", ylabel="First 28 days, per 1,000")
+for axis in ax.xaxis, ax.yaxis:
+    axis.set_major_formatter("{x:g}")
+ax.minorticks_off()
+plt.show()
+quarter, half = (f"{caught(early, later, kept):.0%}" for kept in (0.75, 0.5))
+among_high = f"{caught(early[high], later[high], 0.75):.0%}"
 
 # %% [markdown]
-# It catches {eval}`caught[0]` of tables that lack a quarter of their neonatal deaths, and
-# {eval}`caught[1]` of those that lack half. Real populations differ so much that a loss hides among
-# them, even without a survey's sampling error. Nor does a flag prove a loss, since a population
-# may differ from those with registers.
+# (fig-survey-missing)=
+# **Fig. 10.5** Cumulative hazards in {eval}`f"{len(early):,}"` national tables, as they are (dots) and
+# without a quarter of their neonatal deaths (crosses).
+
+# %% [markdown]
+# The test in [Fig. 10.5](#fig-survey-missing) catches {eval}`quarter` of the tables that lack a
+# quarter of their neonatal deaths, and {eval}`half` of those that lack half. Real populations differ
+# so much that a loss hides among them, even without a survey's sampling error. A bar drawn for the
+# {eval}`int(high.sum())` tables with under-five mortality above 50 per 1,000 catches
+# {eval}`among_high` of them, but those come from few countries. Nor does a flag prove a loss, since
+# a population may truly differ from those with registers.
 #
 # ## What we found
 #
-# - In the model data, infant mortality in the last five years is well below that of ten years
-#   earlier.
-# - In our simulated surveys, limits that ignore the design cover the truth too seldom.
-# - Heaping from both sides of 12 months makes the cohort estimator too low. The true law, with
-#   months 6 to 18 pooled, is within 2%, but a wrong law need not be.
+# - In the model data, infant mortality is {eval}`infant["0-4"]` per 1,000 in the last five years,
+#   well below the {eval}`infant["10-14"]` of ten years earlier.
+# - In our simulated surveys, 95% limits cover the truth {eval}`with_design` of the time with the
+#   design, and only {eval}`without` without it.
+# - A heap drawn from both sides of 12 months makes the cohort estimator too low, by
+#   {eval}`bias["Product"].iloc[0]` or {eval}`bias["Sum"].iloc[0]` in our two worlds. The true law,
+#   with months 6 to 18 pooled, is within 2%. A wrong law can be as far off as the cohort estimator:
+#   the product misses by {eval}`bias["Sum"]["Product"]` when the sum is true.
 # - On the original national tables, the test for missing deaths passes most tables that lack a
 #   quarter of their neonatal deaths.
+#
+# ### Where we differ from the survey reports
+#
+# Our rates and errors agree with those of the R packages DHS.rates and demogsurv on the original
+# model data. We have no officially printed values for that file. Like those runs, our jackknife
+# ignores the strata within which a survey draws its clusters, which tends to widen the limits. The
+# laws, the pooling and the simulations are this book's. They show what each fault can do, and not
+# how common it is in real surveys.
 #
 # ## Exercises
 #

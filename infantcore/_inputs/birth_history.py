@@ -43,6 +43,8 @@ def checked_history(births: pd.DataFrame) -> History:
         (died & (age > elapsed), "the death is after the interview"),
     ):
         refuse_rows(births, wrong, problem, "Correct it.")
+    if died.all():
+        warn("Every child has a 'death_age', and so counts as dead. Leave it empty for the living.")
 
     weight, cluster = np.ones(len(births)), np.arange(len(births))
     if "weight" in births:

@@ -51,6 +51,8 @@ def simulate_survey(
     >>> ic.simulate_survey(ic.Law("pareto", a=0.01, c=1), clusters=3, births=10, seed=1).shape
     (30, 5)
     """
+    if not hasattr(law, "cumulative_hazard"):
+        raise TypeError(f'law must be a Law, such as Law("pareto", a=0.01, c=1), not {law!r}.')
     if not (0 <= correlation <= 1 and 0 <= heaping <= 1 and weight_spread >= 0):
         raise ValueError("correlation and heaping run from 0 to 1, and weight_spread from 0 up.")
     rng = np.random.default_rng(seed)

@@ -61,5 +61,12 @@ def groups(
         yield labels, own._replace(cluster=pd.factorize(own.cluster)[0])
 
 
+def clusters_in(history: History, window: tuple[int, int]) -> int:
+    """Count the clusters with a child under five in the window. The others say nothing of it."""
+    first, last = (history.elapsed - edge for edge in window)
+    present = (last > 0) & (first <= SEGMENTS[-1])
+    return int(np.count_nonzero(by_cluster(history, present)))
+
+
 def by_cluster(history: History, values: Any) -> Floats:
     return np.bincount(history.cluster, history.weight * values)

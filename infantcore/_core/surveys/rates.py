@@ -58,6 +58,7 @@ def survey_rates(
         the window counts half, and post-neonatal mortality is infant less neonatal.
         ``"exposure"`` puts each death in the middle of its month, and takes its limits on
         the cumulative hazard. Its post-neonatal rate is among those who survive the first month.
+        A death reported in years is dated too early, so the latest ``child`` rate runs low.
 
     Returns
     -------
@@ -91,8 +92,8 @@ def survey_rates(
     # The exposure estimator's jackknife runs over all the survey's clusters, as demogsurv's does.
     everywhere = births["cluster"].nunique() if "cluster" in births else len(births)
     for labels, history in groups:
-        clusters = history.cluster.max() + 1
         for period, window in periods.items():
+            clusters = design.clusters_in(history, window)
             if method == "cohort":
                 found, died = _cohort(history, window)
             else:
