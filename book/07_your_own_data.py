@@ -24,7 +24,7 @@ import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 daily = ic.datasets.load("us-daily")
 us_strata = ic.datasets.load("us-daily-strata")
@@ -39,16 +39,13 @@ plots.begin(daily, us_strata, under_five)
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Deaths per day fall from tens of thousands on the first day to tens at the end of the year. Four flat steps miss the slope within each group. A graduated curve follows the true daily counts closely."}} tags=["hide-input"]
 four_groups = ic.life_table(daily, breaks=[0, 1, 7, 28, 365])
 true_days = ic.life_table(daily, breaks=range(366))["deaths"]
+even = ic.graduate(four_groups, range(366), method="midpoint")["deaths"]
 day = np.arange(1, 366)
 
 fig, ax = plt.subplots()
 ax.plot(day, true_days, "o", color="0.55", markerfacecolor="none", markersize=4)
-even, curve = (
-    ic.graduate(four_groups, range(366), method=method)["deaths"]
-    for method in ("midpoint", "default")
-)
 (steps,) = ax.plot(day, even, color="C1", drawstyle="steps-mid")
-(line,) = ax.plot(day, curve, color="C0")
+(line,) = ax.plot(day, ic.graduate(four_groups, range(366))["deaths"], color="C0")
 plots.label_line(steps, "Four groups, spread evenly", 8, offset=(6, 16))
 plots.label_line(line, "Graduated", 200, offset=(-16, -12))
 ax.text(6, true_days[11], "True counts", color="0.4", ha="right", va="top")
@@ -84,7 +81,7 @@ plt.show()
 # [chapter 5](05_average_age.py). To get a report on a file straight away, go to [All of it in one
 # command](#own-command-line).
 #
-# **Allow** about 60 minutes, and another 45 for the exercises.
+# **Allow** about 60 minutes, and another 80 for all six exercises.
 # ```
 #
 # ## Read the file as it comes
@@ -150,7 +147,8 @@ unclear.write_text("Age,Deaths\n0,310\n1-2,58\n3-5,41\n6-11,33\n")
 try:
     ic.read_table(unclear)
 except ic.errors.TableError as error:
-    print(fill(str(error), 76))
+    for sentence in str(error).replace(str(unclear), unclear.name).splitlines():
+        print(fill(sentence, 76))
 
 # %% [markdown]
 # The message names the option that settles it. Look up the unit in your source, then give it.
@@ -202,13 +200,11 @@ clock, total = ic.log_cube(day), true_days.sum()
 (true,) = ax.plot(clock, true_days.cumsum() / total, color="0.78", linewidth=6)
 (steps,) = ax.plot(clock, even.cumsum() / total, color="C1")
 (line,) = ax.plot(clock, days["deaths"].cumsum() / total, color="C0")
-ends = np.array([1, 7, 28, 365])
-ax.plot(ic.log_cube(ends), four_groups["deaths"].cumsum() / total, "o", color="0.1")
+ax.plot(ic.log_cube([1, 7, 28, 365]), four_groups["deaths"].cumsum() / total, "o", color="0.1")
 plots.label_line(true, "Truth", clock[90], offset=(-6, 6), color="0.4")
 plots.label_line(line, "Graduated", clock[220], offset=(-6, 8))
 plots.label_line(steps, "Spread evenly", clock[120], offset=(6, -6))
-ticks = [1, 7, 28, 91, 182, 365]
-ax.set_xticks(ic.log_cube(ticks), map(str, ticks))
+ax.set_xticks(ic.log_cube([1, 7, 28, 91, 182, 365]), [1, 7, 28, 91, 182, 365])
 ax.set(xlabel="Age in days (log-cube scale)", ylabel="Share of infant deaths so far")
 ax.yaxis.set_major_formatter("{x:.0%}")
 plt.show()
@@ -222,7 +218,26 @@ plt.show()
 # %% [markdown]
 # The curve in [Fig. 7.2](#fig-own-cumulative) gives a mean age of {eval}`f"{estimate:.1f}"` days,
 # against the true {eval}`f"{answer:.1f}"`.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-own-graduation",
+    "In some population, deaths peak sharply at the age of ten days. You graduate its four age "
+    "groups to days. What do you see?",
+    {
+        "The same deaths, spread smoothly over their group.": (
+            "The curve knows only each group's total, so any peak within a group is lost."
+        ),
+        "The peak at ten days, though somewhat flattened.": (
+            "Nothing in the four totals says on which day of the group the deaths fell."
+        ),
+        "Fewer deaths in that group, as the peak is smoothed off.": (
+            "The curve passes through the known cumulative deaths, so each group keeps its total."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## Which method comes closest?
 #
 # One good result could be luck. So we hide the fine detail of many tables, and ask for the mean age
@@ -260,8 +275,7 @@ def summary(table, by):
     return deaths.div(deaths.sum(axis=1), axis=0).assign(q0=dying(table, by))
 
 
-known = summary(coarse, country_year).loc[truth.index]
-us_known = summary(us_three, stratum).loc[us_truth.index]
+known, us_known = summary(coarse, country_year), summary(us_three, stratum)
 
 # %% [markdown]
 # ### A straight line
@@ -280,9 +294,8 @@ ax.plot(us_known["post-neonatal"], us_truth, "x", color="C1", markersize=5)
 ax.axline((0, intercept), slope=slope, color="0.1", linewidth=1)
 ax.text(0.03, 0.95, "Dots: national tables", transform=ax.transAxes)
 ax.text(0.03, 0.88, "Crosses: US strata", color="C1", transform=ax.transAxes)
-ax.set(xlabel="Post-neonatal share of deaths", ylabel="Mean age at death, in days")
+ax.set(xlabel="Post-neonatal share of deaths", ylabel="Mean age at death, in days", xlim=0, ylim=0)
 ax.xaxis.set_major_formatter("{x:.0%}")
-ax.set(xlim=(0, None), ylim=(0, None))
 fig.colorbar(dots, label="Infant deaths per 1,000 births")
 plt.show()
 
@@ -379,12 +392,9 @@ by_law = [mean_of(-np.diff(fits[label].survival(edges))) for label in us_truth.i
 
 
 def misses(table, true, limits, rivals):
-    estimates = {
-        "Midpoints": ic.mean_age_at_death(table, method="midpoint"),
-        "Cubic": ic.mean_age_at_death(table, method="cubic"),
-        "Default": limits["estimate"],
-    }
-    return pd.DataFrame(estimates | rivals).sub(true, axis=0)
+    midpoints, cubic = (ic.mean_age_at_death(table, method=name) for name in ("midpoint", "cubic"))
+    estimates = {"Midpoints": midpoints, "Cubic": cubic, "Default": limits["estimate"], **rivals}
+    return pd.DataFrame(estimates).sub(true, axis=0)
 
 
 names = ["Andreev-Kingkade", "Power of age", "Straight line", "Regression"]
@@ -393,53 +403,28 @@ errors = misses(coarse, truth, default, rivals | {"Alexander-Root": ratio_rule})
 rivals = dict(zip(names, [us_rule, one_power(us_known), us_line, us_plain], strict=True))
 three, four = (ic.mean_age_interval(t, reference=abroad) for t in (us_three, us_four))
 three_errors = misses(us_three, us_truth, three, rivals)
-rivals["Power-exponential"] = pd.Series(by_law, us_truth.index)
-four_errors = misses(us_four, us_truth, four, rivals)
+four_errors = misses(us_four, us_truth, four, rivals | {"Power-exponential": by_law})
 
-order = ["Midpoints", names[0], "Alexander-Root", "Power-exponential", "Cubic"]
-scores = pd.DataFrame(
-    {
-        "Countries": rmse(errors),
-        "US, three groups": rmse(three_errors),
-        "US, four groups": rmse(four_errors),
-    }
-).loc[[*order, *names[1:], "Default"]]
-caption = (
-    f"RMSE of the mean age at death, in days, on {len(truth):,} country-years and "
-    f"{len(us_truth)} US strata. A dash means not tried."
-)
-plots.show_table(scores, caption, "{:.1f}")
+tests = {"Countries": errors, "US, three groups": three_errors, "US, four groups": four_errors}
+order = ["Midpoints", names[0], "Alexander-Root", "Power-exponential", "Cubic", *names[1:]]
+scores = pd.DataFrame({name: rmse(test) for name, test in tests.items()}).loc[[*order, "Default"]]
+caption = f"RMSE of the mean age at death, in days, on {len(truth):,} country-years and "
+plots.show_table(scores, f"{caption}{len(us_truth)} US strata. A dash means not tried.", "{:.1f}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-midpoint_truth = ic.mean_age_at_death(fine, method="midpoint")
+shift = ic.mean_age_at_death(fine, method="midpoint") - truth
 social = us_truth.index.get_level_values("variable").isin(["origin", "education"])
 by_country = errors.groupby("country", observed=True).apply(rmse)
 wins = by_country.gt(by_country["Default"], axis=0).sum()
 merging = "better" if scores.iloc[-1, 1] < scores.iloc[-1, 2] else "worse"
 low = errors[known["q0"] < 0.005]
-low_rest = low[low.index.get_level_values("country") != by_country["Default"].idxmax()]
-score = {
-    name: f"{value:.1f}"
-    for name, value in {
-        **rmse(errors),
-        "three": rmse(three_errors["Default"]),
-        "four": rmse(four_errors["Default"]),
-        "unbounded": rmse(three_errors["Regression"]),
-        "social three": rmse(three_errors["Default"][social]),
-        "social four": rmse(four_errors["Default"][social]),
-        "medical four": rmse(four_errors["Default"][~social]),
-        "low": rmse(low["Default"]),
-        "low line": rmse(low["Straight line"]),
-        "rest": rmse(low_rest["Default"]),
-        "rest line": rmse(low_rest["Straight line"]),
-        "shift": (midpoint_truth - truth).mean(),
-        "plain cubic": rmse(plain_cubic(known) - truth),
-        "other truth": rmse(default["estimate"] - midpoint_truth),
-        "other line": rmse(line - midpoint_truth),
-        "other power": rmse(one_power(known) - midpoint_truth),
-        "other cubic": rmse(errors["Cubic"] + truth - midpoint_truth),
-    }.items()
-}
+subsets = errors, errors.sub(shift, axis=0), low, low.drop(by_country["Default"].idxmax())
+score, other, low, rest = (rmse(subset).map("{:.1f}".format) for subset in subsets)
+for name, test in {"three": three_errors["Default"], "four": four_errors["Default"]}.items():
+    for kind, subset in {"": test, "social ": test[social], "medical ": test[~social]}.items():
+        score[kind + name] = f"{rmse(subset):.1f}"
+score["unbounded"] = f"{rmse(three_errors['Regression']):.1f}"
+score["plain cubic"] = f"{rmse(plain_cubic(known) - truth):.1f}"
 
 # %% [markdown]
 # In the original data **the simple rivals win on the countries.** The cubic misses by
@@ -471,19 +456,40 @@ score = {
 #
 # For the US, midpoints of single days give the truth. The countries' first group is a whole week,
 # so their truth is the cubic through all their weeks and months. Midpoints of those put it
-# {eval}`score["shift"]` days later. Against that truth the cubic scores
-# {eval}`score["other cubic"]` days, the line {eval}`score["other line"]`, the power of age
-# {eval}`score["other power"]` and the default {eval}`score["other truth"]`. In the original data,
+# {eval}`f"{shift.mean():.1f}"` days later. Against that truth the cubic scores
+# {eval}`other["Cubic"]` days, the line {eval}`other["Straight line"]`, the power of age
+# {eval}`other["Power of age"]` and the default {eval}`other["Default"]`. In the original data,
 # the line and the power change places.
 #
 # Of the {eval}`len(by_country)` countries, the default beats Andreev and Kingkade's rule in
 # {eval}`int(wins["Andreev-Kingkade"])`, the cubic in {eval}`int(wins["Cubic"])` and the line in
 # {eval}`int(wins["Straight line"])`. Where mortality is under 5 per 1,000, the line scores
-# {eval}`score["low line"]` days and the default {eval}`score["low"]`. Without the default's worst
-# country (Japan, in the original data), they score {eval}`score["rest line"]` and
-# {eval}`score["rest"]`.
+# {eval}`low["Straight line"]` days and the default {eval}`low["Default"]`. Without the default's worst
+# country (Japan, in the original data), they score {eval}`rest["Straight line"]` and
+# {eval}`rest["Default"]`.
 # ```
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-own-held-out",
+    "Why hold out whole countries, and not single years picked at random?",
+    {
+        "A country's other years would give its pattern away.": (
+            "Its years resemble each other, and a new user's country may not be in the reference."
+        ),
+        "It leaves more tables to fit the regression to.": (
+            "It leaves fewer than holding out one year does. The aim is a fair test."
+        ),
+        "It makes up for our having tried many methods.": (
+            "It tests the coefficients. A method picked for its score still looks a little too good."
+        ),
+        "It shows that the method works in any country.": (
+            "It speaks only for countries like these, which all have good registration."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## How sure is the estimate?
 #
 # Two things make a mean age uncertain. *Chance* matters when deaths are few. *Grouping* hides the
@@ -506,12 +512,11 @@ plots.show_table(
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 rng = np.random.default_rng(7)
-drawn_from = summary(coarse, country_year)
 
 
 def draw(size):
-    deaths = rng.multinomial(size, drawn_from.drop(columns="q0"))
-    at_risk = size / drawn_from[["q0"]].to_numpy() - deaths.cumsum(axis=1) + deaths
+    deaths = rng.multinomial(size, known.drop(columns="q0"))
+    at_risk = size / known[["q0"]].to_numpy() - deaths.cumsum(axis=1) + deaths
     groups = coarse[[*country_year, "age", "width"]]
     return groups.assign(deaths=deaths.ravel(), at_risk=at_risk.ravel(), censored=0)
 
@@ -541,29 +546,20 @@ plots.show_table(covered, "How often the 95% interval holds the truth.", formats
 # The national tables hold rates, not counts, so only the error of grouping applies.
 inside = errors["Default"].abs() <= 1.96 * default["grouping"]
 countries = by_country.assign(Coverage=inside.groupby("country", observed=True).mean())
-kinds = {
-    "origin": "Origin",
-    "education": "Education",
-    "prematurity": "Gestation",
-    "apgar": "Apgar score",
-}
+kinds = ["origin", "education", "prematurity", "apgar"]
 
 
 def by_kind(errors, limits):
     held = us_truth.between(limits["lower"], limits["upper"])
     table = errors.groupby("variable", observed=True).apply(rmse)
     table["Coverage"] = held.groupby("variable", observed=True).mean()
-    return table.loc[list(kinds)].rename(kinds)
+    return table.loc[kinds].set_axis(["Origin", "Education", "Gestation", "Apgar score"])
 
 
-panels = {
-    "Countries": countries.sort_values("Default"),
-    "US, three groups": by_kind(three_errors, three),
-    "US, four groups": by_kind(four_errors, four),
-}
-heights = [len(table) for table in panels.values()]
+panels = countries.sort_values("Default"), by_kind(three_errors, three), by_kind(four_errors, four)
+heights = [len(table) for table in panels]
 fig, axes = plt.subplots(3, 2, sharex="col", sharey="row", figsize=(6, 8.4), height_ratios=heights)
-for (left, right), (title, table) in zip(axes, panels.items(), strict=True):
+for (left, right), title, table in zip(axes, tests, panels, strict=True):
     rows = table.index.astype(str)
     left.plot(table["Default"], rows, "o", color="C0", label="Default")
     left.plot(table["Straight line"], rows, "|", color="0.1", label="Line")
@@ -586,12 +582,9 @@ plt.show()
 # grouping only.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-held = us_truth.between(three["lower"], three["upper"])
-cover = {
-    "countries": f"{inside.mean():.0%}",
-    "least": f"{countries['Coverage'].min():.0%}",
-    "medical": f"{held[~social].mean():.0%}",
-}
+held = us_truth.between(three["lower"], three["upper"])[~social].mean()
+cover = {"countries": inside.mean(), "least": countries["Coverage"].min(), "medical": held}
+cover = {name: f"{share:.0%}" for name, share in cover.items()}
 
 # %% [markdown]
 # The interval holds the truth in {eval}`cover["countries"]` of the national tables, and in
@@ -600,7 +593,26 @@ cover = {
 # by gestation and Apgar score. Even that rests on a rule added after seeing them: the interval widens
 # where $q_0$ is higher than any nation's. For a group of patients, ask for a break at three or six
 # months. No interval here allows for unregistered deaths or misreported ages.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-own-interval",
+    "A country reports a million infant deaths in three age groups. With ten times as many, in the "
+    "same shares and at the same q0, what would happen to the 95% interval for the mean age?",
+    {
+        "It would hardly change.": (
+            "Chance is already tiny. The doubt is where deaths fall within the groups."
+        ),
+        "It would be a third as wide.": (
+            "The part due to chance would. The part due to grouping stays, and is far larger."
+        ),
+        "It would be a tenth as wide.": (
+            "Even chance falls only with the square root of the deaths, and grouping not at all."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## From days to a few numbers
 #
 # Compression runs the other way. The daily US table has {eval}`len(daily)` rows, too many to
@@ -637,25 +649,15 @@ plt.show()
 # the rest of the first day, and each later day. A perfect copy would lie on the line at 1.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-lost = pd.DataFrame(
-    {
-        name: {
-            "Deaths misplaced": np.abs(deaths - observed).sum() / 2 / observed.sum(),
-            "First-hour deaths": deaths[0],
-            "Mean age, days": mean_of(deaths),
-        }
-        for name, deaths in {"The full table": observed, **rebuilt}.items()
-    }
-).T
+copies = pd.DataFrame({"The full table": observed, **rebuilt})
+misplaced = copies.sub(observed, axis=0).abs().sum() / 2 / observed.sum()
+lost = pd.DataFrame({"Deaths misplaced": misplaced, "First-hour deaths": copies.iloc[0]})
+lost["Mean age, days"] = copies.apply(mean_of)
 formats = dict(zip(lost, ["{:.1%}", "{:,.0f}", "{:.1f}"], strict=True))
-caption = (
-    "What each summary keeps. Misplaced deaths are those that would have to move "
-    "to another age to restore the full table."
-)
+caption = "What each summary keeps. Misplaced deaths are those that would have to move "
+caption += "to another age to restore the full table."
 plots.show_table(lost.rename(index=lambda name: name.split(",")[0]), caption, formats)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-_, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"])
+_, product, five, counted = (f"{share:.1%}" for share in misplaced)
 
 # %% [markdown]
 # Both laws come close on the mean age and the first hour. The power-exponential misplaces
@@ -679,15 +681,8 @@ _, product, five, counted = (f"{share:.1%}" for share in lost["Deaths misplaced"
 # This is what it prints for our made-up file.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-command = ["infantcore", "analyze", "deaths.csv", "--births", "780000"]
-report = subprocess.run(
-    [sys.executable, "-X", "utf8", "-m", *command],
-    cwd=folder,
-    capture_output=True,
-    encoding="utf-8",
-    check=True,
-)
-print(report.stdout)
+command = [sys.executable, "-Xutf8", "-m", "infantcore", "analyze", "deaths.csv", "--births=780000"]
+print(subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=True).stdout)
 scratch.cleanup()
 
 # %% [markdown]
@@ -705,7 +700,8 @@ scratch.cleanup()
 
 # %%
 recent = us_strata.query("variable == 'origin' and cohort == '2005-2009'")
-origins = ic.life_table(recent, by="group", breaks=[0, 1, 7, 28, 91, 182, 365])
+six_groups = [0, 1, 7, 28, 91, 182, 365]
+origins = ic.life_table(recent, by="group", breaks=six_groups)
 overview = ic.analyze(origins).summary().set_index("group")
 plots.show_table(
     1000 * overview[["q0", "q0_lower", "q0_upper"]],
@@ -728,11 +724,8 @@ scaled = gaps.rename(columns={"before": "White", "after": "Black"})
 scaled.iloc[:3, :5] *= 1000
 scaled.index = ["Infant", "Neonatal", "Post-neonatal", "Mean age"]
 scaled.columns = [*scaled.columns[:2], "Gap", "from", "to", "Ratio", "from ", "to "]
-caption = (
-    "Infants of non-Hispanic Black and White mothers: deaths per 1,000 births and the mean age at "
-    "death in days, with 95% limits."
-)
-plots.show_table(scaled, caption, "{:.2f}")
+caption = "Infants of non-Hispanic Black and White mothers: deaths per 1,000 births and the mean "
+plots.show_table(scaled, caption + "age at death in days, with 95% limits.", "{:.2f}")
 
 # %% [markdown]
 # One ratio, {eval}`f"{gaps.loc['q0', 'ratio']:.2f}"`, sums up the year. If it held at every age, the
@@ -752,19 +745,11 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 by_age, test = gap.by_age, gap.proportional_hazards
 two = ic.compare(*(ic.life_table(table, breaks=[0, 7, 365]) for table in (white, black)))
-peaks = [
-    ic.compare(
-        *(
-            ic.life_table(rows[rows["group"] == group], breaks=[*by_age["age"], 365])
-            for group in (white["group"].iloc[0], black["group"].iloc[0])
-        )
-    )
-    .by_age["ratio"]
-    .argmax()
-    for _, rows in us_strata.query("variable == 'origin'").groupby(["cohort", "sex"], observed=True)
-]
+rates = ic.life_table(us_strata.query("variable == 'origin'"), by=stratum, breaks=six_groups)
+rates = rates.set_index(["group", "cohort", "sex", "age"])["rate"]
+peaks = (rates["Non-Hispanic Black"] / rates["Non-Hispanic White"]).unstack().idxmax(axis=1)
 contrast = {
-    "peaks": f"{peaks.count(0)} of the {len(peaks)}",
+    "peaks": f"{(peaks == 0).sum()} of the {len(peaks)}",
     "day": f"{by_age['ratio'][0]:.1f}",
     "week": f"{by_age['ratio'][1]:.1f}",
     "part": f"{by_age['contribution'][0] / gaps.loc['q0', 'difference']:.0%}",
@@ -786,7 +771,26 @@ contrast = {
 # {eval}`contrast["merged"]`. Nor does a ratio give a cause. A higher share of very early births
 # would raise the first day's ([chapter 3](03_selection.py)), and so would a difference in whether
 # such births are registered as live or still. These tables cannot tell the two apart.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-own-gap",
+    "The first day makes the largest part of the gap in infant mortality between two populations. "
+    "What follows about the ratio of their death rates?",
+    {
+        "It could be the same at every age.": (
+            "Under one ratio, the gap falls where the deaths do, and many fall on the first day."
+        ),
+        "It must be highest on the first day.": (
+            "A part of the gap depends on the number who die at that age, as well as on the ratio."
+        ),
+        "It must fall towards 1 with age.": (
+            "The difference of the rates can shrink with age while their ratio stays, or even grows."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## What we found
 #
 # - An untidy file can be read without editing it. Where it is ambiguous, the error says what to
@@ -820,10 +824,18 @@ contrast = {
 # :enumerator: 7.1
 #
 # A district has 5 deaths in the first week, none in the rest of the first month, and 2 later.
-# Graduate them to days. How many fall in the first week, and how many on day 15? Would you publish
-# the mean age?
+# Graduate them to days. How many fall in the first week, how many at the age of 15 completed days,
+# and how many on the day of birth? Guess the first two before you compute. Would you publish the
+# mean age?
 # ```
-#
+
+# %% tags=["starter"]
+first_week = ...
+day_15 = ...
+day_of_birth = ...
+practice.check("own-keeps", [first_week, day_15, day_of_birth])
+
+# %% [markdown]
 # ````{solution} own-keeps
 # :class: dropdown
 #
@@ -831,13 +843,16 @@ contrast = {
 # district = pd.DataFrame({"age": [0, 7, 28], "width": [7, 21, 337]})
 # district["deaths"] = [5, 0, 2]
 # spread = ic.graduate(district, range(366))["deaths"]
-# print(round(spread[:7].sum(), 6), spread[14])
-# print(ic.mean_age_interval(district).round(1))
+# first_week, day_15, day_of_birth = spread[:7].sum(), spread[15], spread[0]
+# print(f"Week: {first_week:.2f}, day 15: {day_15:.2f}, birth: {day_of_birth:.2f}")
+# limits = ic.mean_age_interval(district)
+# print("Mean age: {estimate:.0f} days ({lower:.0f} to {upper:.0f})".format(**limits))
+# practice.check("own-keeps", [first_week, day_15, day_of_birth])
 # ```
 #
 # Five, and none. Graduation keeps each group's deaths, even where a zero is plainly chance: it
-# spreads counts and does not smooth them. The interval spans months, so publish it with the mean,
-# or pool several years.
+# spreads counts and does not smooth them. Only the day of birth is the curve's own guess. The
+# interval spans months, so publish it with the mean, or pool several years.
 # ````
 #
 # ```{exercise} One more break
@@ -845,18 +860,29 @@ contrast = {
 # :enumerator: 7.2
 #
 # Your office will add one break to 0, 7, 28 and 365 days. Should it be at day 1, 14, 91 or 182?
-# Score each on `us_strata`, with the cubic.
+# Score each on `us_strata`, with the cubic, against `us_truth`. Give the best day, and its RMSE in
+# days to two decimals.
 # ```
-#
+
+# %% tags=["starter"]
+best_day = ...
+its_rmse = ...
+practice.check("own-break", [best_day, its_rmse], within=0.02)
+
+# %% [markdown]
 # ````{solution} own-break
 # :class: dropdown
 #
 # ```python
+# by_break = {}
 # for extra in 1, 14, 91, 182:
 #     breaks = sorted([0, 7, 28, 365, extra])
 #     table = ic.life_table(us_strata, by=stratum, breaks=breaks)
 #     missed = ic.mean_age_at_death(table, method="cubic") - us_truth
-#     print(f"Day {extra}: {rmse(missed):.2f}")
+#     by_break[extra] = rmse(missed)
+#     print(f"Day {extra}: {by_break[extra]:.2f}")
+# best_day = min(by_break, key=by_break.get)
+# practice.check("own-break", [best_day, by_break[best_day]], within=0.02)
 # ```
 #
 # For the mean age, split the last group. A death in the first week can be misplaced by a few days
@@ -879,8 +905,10 @@ contrast = {
 # ```python
 # missed = errors["Default"].rename("error").reset_index()
 # bias = missed.groupby("country", observed=True)["error"].mean()
-# print(bias.sort_values().round(1))
-# print(missed.groupby(missed["year"] // 10 * 10)["error"].mean().round(1))
+# by_decade = missed.groupby(missed["year"] // 10 * 10)["error"].mean()
+# for title, means in {"country": bias.sort_values(), "decade": by_decade}.items():
+#     listed = ", ".join(f"{name}:{mean:+.1f}" for name, mean in means.items())
+#     print(fill(f"Mean error in days, by {title}. {listed}", 76), end="\n\n")
 # ```
 #
 # The errors lean one way in some countries, so averaging a country's years will not remove them.
@@ -888,4 +916,110 @@ contrast = {
 # answer. Ask whether infections or weaning shift deaths to late infancy, whether early deaths go
 # unreported, and whether ages are rounded to twelve months. Finely grouped tables from similar
 # places would let you test the method, and could serve as its `reference`.
+# ````
+#
+# ```{exercise} Two guesses by hand
+# :label: own-by-hand
+# :enumerator: 7.4
+#
+# A made-up town has 50 infant deaths between exact ages 0 and 7 days, 20 between 7 and 28, and 30
+# between 28 and 365. Give their mean age in days, to one decimal: first by midpoints, then by the
+# line of [Fig. 7.3](#fig-own-line), whose coefficients are `intercept` and `slope`. Which group
+# makes the difference?
+# ```
+
+# %% tags=["starter"]
+by_midpoints = ...
+by_line = ...
+practice.check("own-by-hand", [by_midpoints, by_line], within=0.003)
+
+# %% [markdown]
+# ````{solution} own-by-hand
+# :class: dropdown
+#
+# ```python
+# by_midpoints = (50 * 3.5 + 20 * 17.5 + 30 * 196.5) / 100
+# by_line = intercept + slope * 30 / 100
+# print(f"Midpoints: {by_midpoints:.1f} days. Line: {by_line:.1f} days.")
+# practice.check("own-by-hand", [by_midpoints, by_line], within=0.003)
+# ```
+#
+# The last group. With midpoints, the first two add only $(50 \times 3.5 + 20 \times 17.5) / 100$,
+# about five days, so moving their deaths cannot close the gap. The line has learned from the national
+# tables that post-neonatal deaths come well before the middle of their group.
+# ````
+#
+# ```{exercise} Another gap, another shape
+# :label: own-education
+# :enumerator: 7.5
+#
+# Compare the infants of mothers in the groups "High school" and "College or university", for the
+# cohort 2005-2009 and both sexes together, in `six_groups`. They are in `us_strata`, where `variable`
+# is "education". Give the ratio of death rates, high school over college, on the first day and then
+# from day 28 to day 91. Does it change with age as in [Fig. 7.6](#fig-own-comparison)?
+# ```
+
+# %% tags=["starter"]
+ratio_first_day = ...
+ratio_from_day_28 = ...
+practice.check("own-education", [ratio_first_day, ratio_from_day_28], within=0.005)
+
+# %% [markdown]
+# ````{solution} own-education
+# :class: dropdown
+#
+# ```python
+# schooled = us_strata.query("variable == 'education' and cohort == '2005-2009'")
+# schooled = ic.life_table(schooled, by="group", breaks=six_groups)
+# college = schooled.query("group == 'College or university'")
+# school_gap = ic.compare(college, schooled.query("group == 'High school'"))
+# plots.comparison(school_gap)
+# plt.show()
+# ratios = school_gap.by_age.set_index("age")["ratio"]
+# print(f"First day: {ratios[0]:.2f}. From day 28 to day 91: {ratios[28]:.2f}.")
+# practice.check("own-education", [ratios[0], ratios[28]], within=0.005)
+# ```
+#
+# Here the ratio is higher after the first month than at birth. So a peak on the first day is not a
+# mark of every social gap, and one ratio for the year would hide the difference between the two.
+# Neither shape gives a cause: the groups also differ in income, age and access to care.
+# ````
+#
+# ```{exercise} Does the line always win?
+# :label: own-years
+# :enumerator: 7.6
+#
+# We held out countries, but learned from every period. Try to break the finding that the line beats
+# the cubic. Fit the line to the national tables from before 1950 (`known` and `truth`), and score it
+# on those from 2000 on. Give its RMSE and then the cubic's on the same tables, in days to two
+# decimals. Then move the first date. What would you add to the finding?
+# ```
+
+# %% tags=["starter"]
+line_rmse = ...
+cubic_rmse = ...
+practice.check("own-years", [line_rmse, cubic_rmse], within=0.003)
+
+# %% [markdown]
+# ````{solution} own-years
+# :class: dropdown
+#
+# ```python
+# year = truth.index.get_level_values("year")
+# share, late = known["post-neonatal"], year >= 2000
+# by_date = {}
+# for date in 1950, 1970, 1990:
+#     old_line = np.polyfit(share[year < date], truth[year < date], 1)
+#     missed = np.polyval(old_line, share[late]) - truth[late]
+#     by_date[date] = rmse(missed)
+#     print(f"Line from before {date}: {rmse(missed):.2f}, mean {missed.mean():+.2f}")
+# cubic_rmse = rmse(errors["Cubic"][late])
+# print(f"Cubic: {cubic_rmse:.2f}")
+# practice.check("own-years", [by_date[1950], cubic_rmse], within=0.003)
+# ```
+#
+# The oldest line loses to the cubic, and the later ones win. Its misses lean one way: for the same
+# post-neonatal share, deaths came later in the old tables. The cubic learns nothing, so it cannot go
+# out of date. The line wins when it has learned from populations like yours, and holding out
+# countries does not test what happens when it has not.
 # ````
