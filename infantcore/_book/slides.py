@@ -122,6 +122,8 @@ class Decks:
         words = BeautifulSoup(text, "html.parser")
         if not (heading := words.select_one("h1" if first else "h2")):
             raise BookError("Open the outline with '# Title', and each slide with '## Heading'.")
+        if link := words.select_one("a:not([href^=http])"):
+            raise BookError(f"A deck cannot link to {link['href']}. Write it as plain text.")
         notes = [quote.extract() for quote in words.select("blockquote")]
         if not any(quote.text.strip() for quote in notes):
             raise BookError(f"'{heading.text}' has no notes. Add lines that start with '> '.")
