@@ -35,6 +35,8 @@ sphinx:
     nb_kernel_rgx_aliases: { ".*": python3 }
     nb_render_markdown_format: myst
     nb_merge_streams: true
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
     myst_heading_anchors: 3
     myst_linkify_fuzzy_links: false # or a file name such as data.md becomes a web address
     bibtex_reference_style: round_brackets # from infantcore._book.extension
@@ -45,5 +47,6 @@ sphinx:
     napoleon_use_rtype: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options: { navbar_persistent: [] }
     html_context: { default_mode: auto } # unset, the theme logs an error in the browser

@@ -78,6 +78,7 @@ def show_table(
         body = cells.to_html(border=0, index=not numbered, index_names=False)
     # Inline, because JupyterLab and the book share no style sheet.
     body = body.replace("<td>", f'<td style="{_CELL_STYLE}">')
+    body = body.replace("<th></th>", "<td></td>")  # a screen reader would announce it as a heading
     body = f'<div style="overflow-x:auto" tabindex="0">{body}</div>'
     if folded:
         label = f'<summary style="cursor:pointer;list-style:revert">{escape(caption)}</summary>'
