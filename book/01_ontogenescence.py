@@ -111,15 +111,12 @@ day_share = f"{halves['deaths'].iloc[0] / table['deaths'].sum():.0%}"
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels. Under acquired robustness every child's risk falls. Under transitional timing every child's risk has an early peak. Under mortality selection each child's risk is flat, but the average falls from the high lines to the low one."}} tags=["hide-input"]
 time = np.linspace(0, 4, 400)
-sketches = {
-    "Acquired\nrobustness": [z * np.exp(-0.7 * time) for z in (1.4, 2, 2.6)],
-    "Transitional\ntiming": [
-        0.2 + 2.5 * np.exp(-(((time - peak) / 0.3) ** 2)) for peak in (0.3, 0.55, 0.8)
-    ],
-    "Mortality\nselection": [np.full_like(time, z) for z in (0.2, 1.5, 2.8)],
-}
+robustness = [z * np.exp(-0.7 * time) for z in (1.4, 2, 2.6)]
+timing = [0.2 + 2.5 * np.exp(-(((time - peak) / 0.3) ** 2)) for peak in (0.3, 0.55, 0.8)]
+selection = [np.full_like(time, z) for z in (0.2, 1.5, 2.8)]
+titles = ["Acquired\nrobustness", "Transitional\ntiming", "Mortality\nselection"]
 _, axes = plt.subplots(1, 3, figsize=(6, 2.6), sharey=True)
-for ax, (title, risks) in zip(axes, sketches.items(), strict=True):
+for ax, title, risks in zip(axes, titles, [robustness, timing, selection], strict=True):
     living = np.exp(-np.cumsum(risks, axis=1) * time[1])
     ax.plot(time, np.transpose(risks), color="0.6", linewidth=0.9)
     ax.plot(time, np.average(risks, axis=0, weights=living), linewidth=2.4)
@@ -179,14 +176,11 @@ print(f"By hand: {by_hand:.4f}   infantcore: {law.survival(28):.4f}")
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels against age. The hazard falls towards zero, the cumulative hazard rises and levels off, and survival falls from one and levels off."}} tags=["hide-input"]
 ages = np.linspace(0, 56, 225)
-views = {
-    "Hazard $h$\n(per day)": law.hazard,
-    "Cumulative\nhazard $H$": law.cumulative_hazard,
-    "Survival $S$": law.survival,
-}
+titles = ["Hazard $h$\n(per day)", "Cumulative\nhazard $H$", "Survival $S$"]
+views = [law.hazard, law.cumulative_hazard, law.survival]
 _, axes = plt.subplots(1, 3, figsize=(6, 2.5))
-for ax, (title, function) in zip(axes, views.items(), strict=True):
-    ax.plot(ages, function(ages))
+for ax, title, view in zip(axes, titles, views, strict=True):
+    ax.plot(ages, view(ages))
     ax.set(title=title, xlabel="Age (days)", xticks=[0, 28, 56])
 axes[0].fill_between(ages, law.hazard(ages), where=ages <= 28, alpha=0.25)
 axes[1].plot(28, law.cumulative_hazard(28), "o", color="C0")
@@ -236,9 +230,8 @@ records = pd.DataFrame(
 _, ax = plt.subplots(figsize=(6, 3.2))
 ax.hlines(records.index, records["entry"], records["exit"], color="0.4")
 ax.axvline(7, color="0.7", linestyle="--", linewidth=0.8)
-for event, face in [(1, "C0"), (0, "white")]:
-    ends = records.loc[records["event"] == event, "exit"]
-    ax.plot(ends, ends.index, "o", color="C0", markerfacecolor=face)
+faces = np.where(records["event"], "C0", "white")
+ax.scatter(records["exit"], records.index, c=faces, edgecolors="C0", zorder=3)
 for text, point in {"died": (16, "F"), "alive when last seen": (10, "E")}.items():
     ax.annotate(text, point, xytext=(8, -3), textcoords="offset points")
 ax.annotate("late entry", (12, "J"), xytext=(-4, -3), textcoords="offset points", ha="right")
@@ -282,8 +275,7 @@ steps["lifelines"] = curve.predict(steps["age"]).to_numpy()
 plots.show_table(steps, "Survival just after each death, computed twice.", "{:.3g}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-estimated_text = f"{curve.predict(28):.0%}"
-naive_text = f"{1 - records['event'].mean():.0%}"
+estimated_text, naive_text = f"{curve.predict(28):.0%}", f"{1 - records['event'].mean():.0%}"
 
 # %% [markdown]
 # Survival to day 28 is estimated at {eval}`estimated_text`. Simply counting the records without a
@@ -399,10 +391,8 @@ print(f"b by infantcore:  {fit.params['b']:.5f}")
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 daily_fall = f"{1 - np.exp(-fit.params['b']):.1%}"
 halving_days = f"{np.log(2) / fit.params['b']:.0f}"
-halving_early, halving_late = (
-    f"{np.log(2) / -poisson_regression(rows, rows['age']).params[1]:.0f}"
-    for _, rows in later.groupby(later["age"] >= 182)
-)
+lines = [poisson_regression(rows, rows["age"]) for _, rows in later.groupby(later["age"] >= 182)]
+halving_early, halving_late = (f"{np.log(2) / -one.params[1]:.0f}" for one in lines)
 first_day_excess = f"{round(halves['rate'].iloc[0] / fit.law.hazard(0.5), -1):,.0f}"
 
 # %% [markdown]
@@ -440,11 +430,9 @@ average = shares @ hazards
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, two flat hazards and a population hazard that falls towards the lower one. On the right, the high-risk share of survivors falls from five percent to almost nothing in eight weeks."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3), width_ratios=[3, 2])
-for hazard, z, color, lift in zip(hazards, [1, 100], ["C2", "C1"], [4, -4], strict=True):
-    (flat,) = left.plot(x, np.full(len(x), hazard), color=color)
-    plots.label_line(flat, f"z = {z}", 0, offset=(2, lift))
-(mean,) = left.plot(x, average, linewidth=2.4)
-plots.label_line(mean, "Population", 10)
+plots.label_line(left.plot(x, np.full(len(x), hazards[0]), "C2")[0], "z = 1", 0, (2, 4))
+plots.label_line(left.plot(x, np.full(len(x), hazards[1]), "C1")[0], "z = 100", 0, (2, -4))
+plots.label_line(left.plot(x, average, linewidth=2.4)[0], "Population", 10)
 left.set(yscale="log", xlabel="Age (days)", ylabel="Hazard (per day)", xticks=range(0, 57, 14))
 right.plot(x, 100 * shares[:, 1], color="C1")
 right.set(xlabel="Age (days)", ylabel="Survivors with z = 100 (%)", xticks=[0, 28, 56])
