@@ -23,7 +23,7 @@ from scipy.optimize import nnls
 from scipy.special import kl_div
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 from infantcore.errors import IntervalStartWarning
 
 strata = ic.datasets.load("us-neonatal-strata")
@@ -79,7 +79,7 @@ plt.show()
 # **You need** the frailty and decomposition of [chapter 1](01_ontogenescence.py), and the laws of
 # [chapter 2](02_hazard_family.py). You can skip the code and still follow.
 #
-# **Allow** about 90 minutes, and another hour for the exercises.
+# **Allow** about 90 minutes, and another 90 for all six exercises.
 # ```
 #
 # ## Selection could explain it all
@@ -1080,22 +1080,35 @@ rise_verdict = (
 # :label: selection-two-groups
 # :enumerator: 3.1
 #
-# In [Fig. 3.1](#fig-two-groups), what is selection's share of the fall? What share would you find
-# if you could not tell the groups apart? Answer from {eq}`vaupel-zhang`, then check the first
-# answer with `ic.vaupel_zhang`, `two_groups` and `two_shares`.
+# In [Fig. 3.1](#fig-two-groups), 4 children in 1,000 have a constant hazard of 0.4 per day, and the
+# others 0.00003. Use {eq}`vaupel-zhang` to find three numbers by hand: the slope of the
+# population's hazard at birth (per day², with its sign, to three significant digits); selection's
+# share of that slope, in percent; and the share that you would find if you could not tell the groups
+# apart. Then compare with `ic.vaupel_zhang`, using `two_groups` and `two_shares`.
 # ```
-#
+
+# %% tags=["starter"]
+slope_at_birth = ...
+share_apart = ...
+share_pooled = ...
+practice.check("selection-two-groups", [slope_at_birth, share_apart, share_pooled], within=0.002)
+
+# %% [markdown]
 # ````{solution} selection-two-groups
 # :class: dropdown
 #
-# Both hazards are flat, so the mean slope is zero and the share is 100% at every age.
+# Both hazards are flat, so the mean slope is zero. The population's slope is then minus the
+# variance, and the share is 100% at every age. With everyone in one stratum there is no variance
+# between strata, and the share is 0%. The lower bound is then correct, and as far from the truth as
+# it could be.
 #
 # ```python
-# print(ic.vaupel_zhang(two_groups, two_shares, [0, 1, 7])["selection_share"])
+# slope_at_birth = -0.004 * 0.996 * (0.4 - 0.00003) ** 2
+# share_apart, share_pooled = 100, 0
+# print(f"By hand: {slope_at_birth:.6f} per day²")
+# print(ic.vaupel_zhang(two_groups, two_shares, [0, 1, 7])[["slope", "selection_share"]])
+# practice.check("selection-two-groups", [slope_at_birth, share_apart, share_pooled], within=0.002)
 # ```
-#
-# With everyone in one stratum there is no variance between strata, and the share is 0%. The lower
-# bound is then correct, and as far from the truth as it could be.
 # ````
 #
 # ```{exercise} Whose risk falls?
@@ -1103,23 +1116,35 @@ rise_verdict = (
 # :enumerator: 3.2
 #
 # Use `ic.kitagawa` with `w` and `m` to split the change from day 0 to day 1 by stratum. Add up the
-# results by gestation. How much of each part comes from extremely preterm children? Why is the
-# selection term positive for the largest stratum, whose label is in `largest`?
+# results by gestation. What percentage of the direct part comes from extremely preterm children,
+# and what percentage of selection? Why is the selection term positive for the largest stratum,
+# whose label is in `largest`?
 # ```
-#
+
+# %% tags=["starter"]
+of_direct = ...
+of_selection = ...
+practice.check("selection-whose", [of_direct, of_selection])
+
+# %% [markdown]
 # ````{solution} selection-whose
 # :class: dropdown
 #
+# The `rate` column is the direct part and `composition` is selection.
+#
 # ```python
 # parts = ic.kitagawa(w[0], m[0], w[1], m[1])
-# by_gestation = parts.groupby("gestation", observed=True).sum()
-# print((by_gestation / by_gestation.sum()).round(3))
-# print(parts.loc[largest])
+# by_gestation = 100 * parts.groupby("gestation", observed=True).sum() / parts.sum()
+# of_direct, of_selection = by_gestation.loc["Extremely preterm", ["rate", "composition"]]
+# print(by_gestation.round(1))
+# print(f"Selection in the largest stratum: {parts.loc[largest, 'composition']:+.1e}")
+# print(f"Selection in all strata: {parts['composition'].sum():+.1e}")
+# practice.check("selection-whose", [of_direct, of_selection])
 # ```
 #
-# The `rate` column is the direct part and `composition` is selection. Extremely preterm children
-# supply most of both. The largest stratum's share of exposure grows as others die, so its term is
-# positive; but it is multiplied by a tiny rate and hardly offsets their loss.
+# Extremely preterm children supply most of both. The largest stratum's share of exposure grows as
+# others die, so its term is positive; but it is multiplied by a tiny rate and hardly offsets their
+# loss.
 # ````
 #
 # ```{exercise} Which variable goes outermost?
@@ -1157,4 +1182,120 @@ rise_verdict = (
 # judge. A model with *crossed* effects, one for each variable and more for their combinations,
 # would not have to choose an order. Consider also that the score is taken at five minutes, when
 # some children are already dying. Is it a trait at birth, or an early outcome?
+# ````
+#
+# ```{exercise} Two orders, by hand
+# :label: selection-orders
+# :enumerator: 3.4
+#
+# In a made-up population, a high-risk stratum holds 2% of the exposure on one day and 1% on a later
+# day. Its rate falls from 500 to 100 deaths per 1,000 person-days, and that of everyone else from
+# 10 to 5. Find selection's share of the fall in the population's rate, in percent to one decimal
+# place: when the shares move first, when the rates move first, and by {eq}`kitagawa`.
+# ```
+
+# %% tags=["starter"]
+with_shares_first = ...
+with_rates_first = ...
+by_kitagawa = ...
+practice.check("selection-orders", [with_shares_first, with_rates_first, by_kitagawa])
+
+# %% [markdown]
+# ````{solution} selection-orders
+# :class: dropdown
+#
+# One part in a hundred moves from the high rate to the low one. What that is worth depends on the
+# gap between the rates at the time.
+#
+# ```python
+# fall = (0.02 * 500 + 0.98 * 10) - (0.01 * 100 + 0.99 * 5)
+# with_shares_first = 100 * 0.01 * (500 - 10) / fall
+# with_rates_first = 100 * 0.01 * (100 - 5) / fall
+# by_kitagawa = (with_shares_first + with_rates_first) / 2
+# print(f"Of a fall of {fall:.2f}: {with_shares_first:.1f}% with the shares first,")
+# print(f"{with_rates_first:.1f}% with the rates first, and {by_kitagawa:.1f}% by Kitagawa")
+# practice.check("selection-orders", [with_shares_first, with_rates_first, by_kitagawa])
+# ```
+#
+# All three are exact, since each leaves nothing over. The two orders would agree only if the gap
+# between the strata's rates had not changed.
+# ````
+#
+# ```{exercise} Parallel children, converging groups
+# :label: selection-converge
+# :enumerator: 3.5
+#
+# Take the two kinds of children in `two_groups`, whose hazards are always 0.4 and 0.00003 per day.
+# The frail kind make up 10% of the births in group A, and 0.1% in group B. Find the ratio of A's
+# hazard to B's at birth, and at exact age 27 days, to three significant digits. Plot both hazards.
+# What would someone who saw only the groups conclude?
+# ```
+
+# %% tags=["starter"]
+ratio_at_birth = ...
+ratio_at_27 = ...
+practice.check("selection-converge", [ratio_at_birth, ratio_at_27], within=0.005)
+
+# %% [markdown]
+# ````{solution} selection-converge
+# :class: dropdown
+#
+# ```python
+# group_a = ic.mixture_hazard(two_groups, [0.1, 0.9], days)
+# group_b = ic.mixture_hazard(two_groups, [0.001, 0.999], days)
+# ratio_at_birth, ratio_at_27 = (group_a / group_b)[[0, -1]]
+#
+# _, ax = plt.subplots(figsize=(6, 3))
+# plots.label_line(ax.semilogy(days, group_a)[0], "Group A", 5)
+# plots.label_line(ax.semilogy(days, group_b)[0], "Group B", 3)
+# ax.set(xlabel="Age (days)", ylabel="Deaths per person-day")
+# plt.show()
+# print(f"A over B: {ratio_at_birth:.1f} at birth, and {ratio_at_27:.2f} at 27 days")
+# practice.check("selection-converge", [ratio_at_birth, ratio_at_27], within=0.005)
+# ```
+#
+# It looks as if A's children recover from a bad start, yet nobody's risk has changed. Both groups
+# lose nearly all their frail members, and the children who remain were alike from birth.
+# ````
+#
+# ```{exercise} Is selection really a minority?
+# :label: selection-minority
+# :enumerator: 3.6
+#
+# We agreed with the paper that selection on the recorded traits explains a minority of the fall.
+# Try to break that. Measure risk by the *probability* of dying during the day, `deaths / at_risk`,
+# and weight the strata by their shares of `at_risk`. From day 0 to day 1, find selection's share in
+# percent to one decimal place: with the shares first, with the rates first, and at the midpoint.
+# Repeat for day 1 to day 2. What is left of the conclusion?
+# ```
+
+# %% tags=["starter"]
+# From day 0 to day 1: shares first, rates first, midpoint.
+by_probability = [..., ..., ...]
+practice.check("selection-minority", by_probability)
+
+# %% [markdown]
+# ````{solution} selection-minority
+# :class: dropdown
+#
+# ```python
+# counts = strata.pivot(index=levels, columns="age")
+# tried = {}
+# for measure, column in {"Rate": "exposure", "Probability": "at_risk"}.items():
+#     q, share = counts["deaths"] / counts[column], counts[column] / counts[column].sum()
+#     for a, b in [(0, 1), (1, 2)]:
+#         moved = (share[b] - share[a]) / (share[b] @ q[b] - share[a] @ q[a])
+#         orders = [100 * q[a] @ moved, 100 * q[b] @ moved]
+#         tried[f"{measure}, day {a} to {b}"] = [*orders, np.mean(orders)]
+# print(pd.DataFrame(tried, ["Shares first", "Rates first", "Midpoint"]).T.round(1))
+# by_probability = tried["Probability, day 0 to 1"]
+# practice.check("selection-minority", by_probability)
+# ```
+#
+# With probabilities and the shares moved first, selection explains more than half of the first
+# fall. Exposure on day 0 is already reduced by that day's deaths, many of them in the first hour.
+# So the shares of exposure have made part of their move before the step begins, and the shares of
+# births have not. The midpoint is still a minority, and from day 1 to day 2 every version is small.
+# For the first step, "a minority" needs its conditions: of the fall in the *rate*, or at the
+# midpoint.
 # ````
