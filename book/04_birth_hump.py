@@ -21,7 +21,7 @@ from matplotlib.ticker import PercentFormatter
 from scipy.integrate import cumulative_trapezoid, trapezoid
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 tables = ic.datasets.load("us-fetoinfant")
 states = ic.datasets.load("us-fetoinfant-states")
@@ -76,7 +76,7 @@ plt.show()
 # [decomposition](glossary.md#terms) from [chapter 3](03_selection.py). You can skip the code and
 # still follow.
 #
-# **Allow** about 90 minutes, and another hour for the exercises.
+# **Allow** about 90 minutes, and another 90 for all six exercises.
 # ```
 #
 # ## One clock for fetus and infant
@@ -949,18 +949,26 @@ plt.show()
 # :enumerator: 4.1
 #
 # The area under the bell in {eq}`hump-hazard` is $a_2 \sigma \sqrt{2\pi}$. Work it out from
-# `fit.params`, and compare it with $F^T(52)$. Which should be larger, and why are they so close?
+# `fit.params`, and compare it with $F^T(52)$ from `fit.curves`. Give both per 100,000, to one
+# decimal place. Which should be larger, and why are they so close?
 # ```
-#
+
+# %% tags=["starter"]
+area = ...
+hump_deaths = ...
+practice.check("hump-envelope", [area, hump_deaths], within=0.002)
+
+# %% [markdown]
 # ````{solution} hump-envelope
 # :class: dropdown
 #
 # ```python
-# area = fit.params["a2"] * fit.params["sigma"] * np.sqrt(2 * np.pi)
-# exact = fit.curves(52)["hump_incidence"].iloc[0]
+# area = 100_000 * fit.params["a2"] * fit.params["sigma"] * np.sqrt(2 * np.pi)
+# hump_deaths = 100_000 * fit.curves(52)["hump_incidence"].iloc[0]
 # alive_at_peak = fit.survival(fit.params["c"])
-# print(f"area {1e5 * area:.1f}, deaths {1e5 * exact:.1f} per 100,000")
-# print(f"ratio {exact / area:.4f}, survival {alive_at_peak:.4f}")
+# print(f"area {area:.1f}, deaths {hump_deaths:.1f} per 100,000")
+# print(f"ratio {hump_deaths / area:.4f}, survival {alive_at_peak:.4f}")
+# practice.check("hump-envelope", [area, hump_deaths], within=0.002)
 # ```
 #
 # The area is larger, because it takes everyone to be still alive. The ratio is about the survival
@@ -972,10 +980,17 @@ plt.show()
 # :enumerator: 4.2
 #
 # `schooling` names the groups by education, and `models[shape][name]` is a group's fit. Decompose
-# the gap between the groups with the lowest and highest $F(52)$, under each shape. Which statements
-# about level, decline and hump survive all four?
+# the highest $F(52)$ among them minus the lowest, under each shape. Give the plain model's parts
+# for level, decline and hump, per 100,000 to one decimal place. Which statements about the three
+# survive all four shapes?
 # ```
-#
+
+# %% tags=["starter"]
+# Level, decline and hump.
+plain_parts = [..., ..., ...]
+practice.check("hump-education", plain_parts, within=0.002)
+
+# %% [markdown]
 # ````{solution} hump-education
 # :class: dropdown
 #
@@ -986,7 +1001,9 @@ plt.show()
 #     gap = ic.decompose_hump_difference(group[best], group[worst], n=50, seed=1)
 #     parts[shape] = 100_000 * gap["estimate"].drop("relative")
 # print(worst, "minus", best)
-# print(pd.DataFrame(parts).round())
+# print(pd.DataFrame(parts).round(1))
+# plain_parts = parts["Plain"].drop("difference")
+# practice.check("hump-education", plain_parts, within=0.002)
 # ```
 #
 # In the original data, a higher level and a slower decline (`ontogenescence`) both add to the gap
@@ -1022,4 +1039,126 @@ plt.show()
 # its cause. A death in the womb often brings on the delivery, and not the reverse. One would need
 # each fetus's condition before birth, and both clocks at once: gestational age and time since
 # birth.
+# ````
+#
+# ```{exercise} Person-weeks by hand
+# :label: hump-person-weeks
+# :enumerator: 4.4
+#
+# Four made-up pregnancies are under way at exact week 36. Child A is born at 37.0 and survives. B
+# is stillborn at 38.5. C is born at 39.0 and dies at 39.5. D is born at 41.0 and survives. Between
+# exact weeks 36 and 40, how many person-weeks are lived as a fetus, as a neonate and as a
+# post-neonate? What is the combined death rate, per person-week, to three decimal places?
+# ```
+
+# %% tags=["starter"]
+as_fetus = ...
+as_neonate = ...
+as_post_neonate = ...
+combined_rate = ...
+practice.check("hump-person-weeks", [as_fetus, as_neonate, as_post_neonate, combined_rate])
+
+# %% [markdown]
+# ````{solution} hump-person-weeks
+# :class: dropdown
+#
+# A is a neonate for one week only, and D is still a fetus when the interval ends.
+#
+# ```python
+# as_fetus = 1 + 2.5 + 3 + 4  # A, B, C and D
+# as_neonate = 1 + 0.5  # A and C
+# as_post_neonate = 2  # A
+# combined_rate = 2 / (as_fetus + as_neonate + as_post_neonate)
+# print(f"Person-weeks: {as_fetus}, {as_neonate} and {as_post_neonate}")
+# print(f"Rates: fetal {1 / as_fetus:.3f}, neonatal {1 / as_neonate:.3f}, post-neonatal 0")
+# print(f"Combined: {combined_rate:.3f}")
+# practice.check("hump-person-weeks", [as_fetus, as_neonate, as_post_neonate, combined_rate])
+# ```
+#
+# The combined rate is not the plain mean of the three rates. It lies nearest the fetal rate,
+# because most of the time was lived in the womb.
+# ````
+#
+# ```{exercise} The same stillbirths, two denominators
+# :label: hump-denominators
+# :enumerator: 4.5
+#
+# The table `fetuses` has a row for each week of gestation: the number `at_risk` at its start, the
+# stillbirths (`to_dead`) and the live births (`to_neonate`). For weeks 24 to 42, plot stillbirths
+# per 1,000 deliveries, and per 1,000 fetuses at risk. In which week is each lowest? Does either
+# tell you the safest week to be born?
+# ```
+
+# %% tags=["starter"]
+lowest_per_delivery = ...
+lowest_per_fetus = ...
+practice.check("hump-denominators", [lowest_per_delivery, lowest_per_fetus])
+
+# %% [markdown]
+# ````{solution} hump-denominators
+# :class: dropdown
+#
+# ```python
+# rows = fetuses.loc[24:42]
+# of_deliveries = 1000 * rows["to_dead"] / (rows["to_dead"] + rows["to_neonate"])
+# of_fetuses = 1000 * rows["to_dead"] / rows["at_risk"]
+# lowest_per_delivery, lowest_per_fetus = of_deliveries.idxmin(), of_fetuses.idxmin()
+#
+# _, ax = plt.subplots(figsize=(6, 3))
+# plots.label_line(ax.semilogy(of_deliveries)[0], "Per 1,000 deliveries", 31)
+# plots.label_line(ax.semilogy(of_fetuses)[0], "Per 1,000 fetuses at risk", 26, (0, 8), ha="left")
+# ax.set(xlabel="Week of gestation", ylabel="Stillbirths", xticks=range(24, 43, 2))
+# ax.yaxis.set_major_formatter("{x:g}")
+# plt.show()
+# print(f"Lowest in week {lowest_per_delivery} per delivery, and {lowest_per_fetus} per fetus")
+# practice.check("hump-denominators", [lowest_per_delivery, lowest_per_fetus])
+# ```
+#
+# The first is lowest at term, because so many live births swell its denominator. The second is a
+# fetus's chance of dying that week. It is lowest about two months earlier, when a newborn's death
+# rate is far higher than a fetus's ([Fig. 4.3](#fig-dynamics)). Neither counts deaths after birth,
+# or says what would have happened to the same child if delivered in another week.
+# ````
+#
+# ```{exercise} A hump without a bell
+# :label: hump-no-bell
+# :enumerator: 4.6
+#
+# All four shapes assume some kind of bell. Try to break the hump's share by assuming none. In
+# `cohort_2009`, set aside weeks 32 to 46 inclusive (`age` is the week less 24). Fit a straight line
+# to the other weeks' log death rates, by unweighted least squares. In the weeks set aside, add up
+# the deaths less those that the line predicts. What percentage is that of all the table's deaths,
+# to two decimal places? Then try other windows, and a parabola. How far can you move the answer?
+# ```
+
+# %% tags=["starter"]
+excess_share = ...
+practice.check("hump-no-bell", excess_share, within=0.001)
+
+# %% [markdown]
+# ````{solution} hump-no-bell
+# :class: dropdown
+#
+# ```python
+# def excess(first, last, degree=1):
+#     week, died, lived = cohort_2009["age"] + 24, cohort_2009["deaths"], cohort_2009["exposure"]
+#     inside = week.between(first, last)
+#     curve = np.polyfit(week[~inside], np.log(died / lived)[~inside], degree)
+#     expected = lived * np.exp(np.polyval(curve, week))
+#     return 100 * (died - expected)[inside].sum() / died.sum()
+#
+#
+# for first, last in [(28, 50), (32, 46), (34, 44), (37, 41)]:
+#     line, parabola = excess(first, last), excess(first, last, degree=2)
+#     print(f"Weeks {first} to {last}: {line:.2f}% over a line, {parabola:.2f}% over a parabola")
+# print(f"The chapter's four shapes: {share_range}")
+# excess_share = excess(32, 46)
+# practice.check("hump-no-bell", excess_share, within=0.001)
+# ```
+#
+# The three wider windows come within about two points of the four shapes, so the hump's rough size
+# does not come from the bell. Setting aside only the weeks of term gives much less. That window
+# leaves the hump's flanks outside, where they go uncounted and also lift the line. What we have not
+# tested is the assumption that every version shares: that the baseline runs smoothly on beneath
+# the hump.
 # ````
