@@ -217,6 +217,25 @@ plots.slider(
     start={"Their frailty, z": 10_000},
 )
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-selection-curve",
+    "A model with fixed frailties follows the population's falling rate closely. What does that "
+    "show about each child's own risk?",
+    {
+        "Little: it could be falling, flat or rising.": (
+            "Selection can pull the average down in all three cases, and ages at death cannot "
+            "tell them apart."
+        ),
+        "It falls, though more slowly than the average.": (
+            "That is one possibility. Two groups at constant risk also give a falling average."
+        ),
+        "It is nearly flat, since the model fits.": (
+            "Identical children whose own risk fell along that curve would give the same deaths."
+        ),
+    },
+)
+
 # %% [markdown]
 # ## What is known at birth
 #
@@ -455,7 +474,31 @@ spared_pooled = f"{spared['births'] * relatives['deaths'].sum() / relatives['bir
 # {eval}`spared_births` children with a score of {eval}`empty_score` survived. At the whole panel's
 # risk we would expect {eval}`spared_pooled` deaths. The model settles on {eval}`spared_fitted`, a
 # risk at which the chance of seeing no death is {eval}`spared_none`.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-selection-shrinkage",
+    "Two strata in one panel have no deaths. One has 20 births and the other 2,000. Which gets "
+    "the lower fitted hazard?",
+    {
+        "The one with 2,000 births.": (
+            "No deaths among so many is stronger evidence of a low risk, so it is pulled less "
+            "towards its relatives."
+        ),
+        "The one with 20 births.": (
+            "It has fewer fitted deaths, but not a lower hazard. With so little evidence it stays "
+            "near its relatives."
+        ),
+        "Neither: both get a hazard of zero.": (
+            "They would if each were fitted alone. The model lets them learn from their relatives."
+        ),
+        "Neither: both get the panel's hazard.": (
+            "That would ignore their own records. Survivors are evidence too."
+        ),
+    },
+)
+
+# %% [markdown]
 # ### Curves that add up
 #
 # These curves, too, meet each day's rate at the start of the day, so they imply too few deaths. To
@@ -859,7 +902,29 @@ first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 # {eval}`midday_share`. A shorter step is no cure: at birth, our three units give
 # {eval}`birth_range`. Day 0 holds {eval}`first_day_deaths` of the month's deaths in a single
 # interval, so the curves' shape within it is mostly assumed, and their share at birth with it.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-selection-sure",
+    "With a hundred times as many births, recorded in the same way, what would become of the gap "
+    "between the two orders of decomposition?",
+    {
+        "It would stay about as wide.": (
+            "It arises because rates and shares both change within the step. More births narrow "
+            "only the bootstrap's interval."
+        ),
+        "It would shrink to about a tenth.": (
+            "The bootstrap's interval would. But the gap is not chance: it is there even if every "
+            "rate is known exactly."
+        ),
+        "It would close on Kitagawa's value.": (
+            "That value is the midpoint by convention. It is not a truth that the two orders "
+            "estimate."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## What the strata cannot see
 #
 # Suppose the certificates had recorded less. We repeat the analysis with each variable alone, each
@@ -1028,7 +1093,31 @@ rise_verdict = (
 # We need not live in that world. We gave it great freedom, and still it cannot imitate a rise.
 # {eval}`rise_verdict` But a *fall* within strata cannot prove that any child grew safer. That would
 # take other evidence, such as repeated measures of the same children's health.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-selection-direct",
+    "Most of the fall happens within the strata, and their hazards converge. What follows?",
+    {
+        "Children recover, or strata hide differences, or both.": (
+            "The direct part holds any real change in a child's risk, and also all selection on "
+            "what was not recorded."
+        ),
+        "Most of the fall comes from children recovering.": (
+            "The world of pure selection has just as large a direct part, and nobody in it "
+            "recovers."
+        ),
+        "Frailty cannot be fixed, or the strata would stay parallel.": (
+            "Fixed frailty keeps children parallel. Groups converge as they lose their frailest "
+            "members."
+        ),
+        "No child recovers, since pure selection fits as well.": (
+            "That world shows what is possible. A world with recovery gives the same table."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## What we found
 #
 # - The average is not typical: {eval}`below[0]` of newborns are in a stratum at lower risk. In the
