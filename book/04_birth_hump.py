@@ -341,11 +341,51 @@ for start, end in pairwise(turns):
 caption = "The changes between those ages, by state and in all"
 plots.show_table(pd.concat(stretches), caption, "{:+.1f}", folded=True)
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-hump-step",
+    "One long step and six weekly steps give different parts for the same rise. Why?",
+    {
+        "The long step pairs rates and shares that never met.": (
+            "It sees only the two ends. Weekly steps follow the path that the cohort took between "
+            "them."
+        ),
+        "The long step leaves part of the rise unexplained.": (
+            "Both add up to exactly the same total. An exact split need not be the only one."
+        ),
+        "The weekly steps pile up more random error.": (
+            "Smooth curves with no chance in them would give different parts too."
+        ),
+    },
+)
+
 # %% [markdown]
 # This is accounting, and says nothing about when a child should be delivered. Children are often
 # born early *because* something is wrong, so their risk had they stayed in the womb is not that of
 # the other fetuses.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-hump-delivery",
+    "The combined death rate is lower in week 33 than in week 39. Would delivery at week 33 be "
+    "safer?",
+    {
+        "These rates cannot say: they do not compare deliveries.": (
+            "Week 33's rate is mostly that of fetuses who stay in the womb. Its few newborns die "
+            "at a far higher rate, and differ from the rest."
+        ),
+        "Yes: the child would be born before the hump begins.": (
+            "The hump is not a danger fixed to certain weeks. It appears as the cohort moves "
+            "through birth."
+        ),
+        "Yes: the fetal death rate climbs from then until term.": (
+            "It does, but that leaves out the risk after an early birth. Look at the neonatal "
+            "rate in week 33."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## Measuring the hump
 #
 # The paper's model (its Table 1) adds two hazards. At $x$ weeks since week 24,
@@ -740,7 +780,28 @@ origin_gap, sex_gap, nineties, noughties = (
 # weeks. The hump's part of the change from 1989 to 1999 runs from {eval}`nineties["transition"]`,
 # with intervals that exclude zero on opposite sides. Its part in the next decade,
 # {eval}`noughties["transition"]`, holds under every shape.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-hump-interval",
+    "Under the plain model, the 95% interval for the hump's part of a gap lies wholly below zero. "
+    "What can you conclude?",
+    {
+        "The hump shrank, if the plain shape is right.": (
+            "The interval takes the shape for granted. Try other shapes, and check that they fit."
+        ),
+        "The hump shrank, since chance is ruled out.": (
+            "Chance is one doubt among several. Another shape can put the whole interval above "
+            "zero."
+        ),
+        "Other shapes will agree about 19 times in 20.": (
+            "The bootstrap redraws the deaths and keeps the shape, so it says nothing about other "
+            "shapes."
+        ),
+    },
+)
+
+# %% [markdown]
 # ### Does the hump's share rise as mortality falls?
 #
 # The paper suggests that the hump *adds* to the baseline, rather than multiplying it. If so, it
@@ -902,7 +963,25 @@ plt.show()
 # The two stacks hold {eval}`cause_sum["Bent"]` and {eval}`cause_sum["Both"]` of the all-cause hump.
 # They need not make 100%, because each layer is measured from its own baseline. A cause that starts
 # at birth, for one, fills in the all-cause baseline just as others fall away.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-hump-cause",
+    "Deaths from malformations have a hump at term. What does its size measure?",
+    {
+        "Deaths above a baseline that we assumed.": (
+            "It changes with the baseline, and tells us when deaths happen rather than why."
+        ),
+        "Deaths that safer deliveries would prevent.": (
+            "Birth may set the time of such a death without being its cause."
+        ),
+        "Deaths certified as happening during labour.": (
+            "The model sees only weekly totals. It cannot say which deaths belong to the hump."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## What we found
 #
 # The conclusions are those of the original data.
