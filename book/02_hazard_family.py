@@ -44,7 +44,7 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 births, deaths = table["at_risk"].iloc[0], table["deaths"].sum()
-observed = (table["deaths"] / table["exposure"]).set_axis(table["age"])
+observed = table["deaths"] / table["exposure"]
 births_text, deaths_text = f"{births:,.0f}", f"{deaths:,.0f}"
 first_hour_share = f"{table['deaths'].iloc[0] / deaths:.0%}"
 five_day_share = f"{table.query('age < 5')['deaths'].sum() / deaths:.0%}"
@@ -206,9 +206,8 @@ shift_seconds = f"{c * 24 * 3600:.0f}"
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-def draw_law(ax, *values):
-    law = ic.Law("power-exponential", **dict(zip("abcp", values, strict=True)))
-    ax.plot(slider_ages, law.hazard(slider_ages), color="C0", linewidth=2)
+def draw_law(ax, a, b, c, p):
+    ax.plot(slider_ages, a * (slider_ages + c) ** -p * np.exp(-b * slider_ages), "C0", linewidth=2)
 
 
 slider_ages = np.append(0, np.geomspace(0.001, 365, 50))
@@ -288,25 +287,23 @@ practice.ask(
 # plain power, that share halves whenever age doubles. So we measure it stretch by stretch.
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The daily fall against age, on log axes. The observed points follow the power's sloping line for a month, then lie above it. They keep sinking, and cross the level line of the exponential."}} tags=["hide-input"]
-rows = []
+_, ax = plt.subplots(figsize=(6, 3.3))
+daily_fall = {}
 for start, end in pairwise([2, 7, 14, 30, 60, 90, 180, 270, 365]):
     part = table[table["age"].between(start, end, inclusive="left")]
     terms = pd.DataFrame({"log a": 1.0, "b": -part["age"]})
     line = sm.GLM(part["deaths"], terms, sm.families.Poisson(), exposure=part["exposure"]).fit()
-    rows.append([start, np.sqrt(start * end), line.params["b"], 1.96 * line.bse["b"]])
-slopes = pd.DataFrame(rows, columns=["start", "age", "b", "margin"]).set_index("start")
-
-ages = np.geomspace(3, 365, 100)
-_, ax = plt.subplots(figsize=(6, 3.3))
+    middle, slope = np.sqrt(start * end), line.params["b"]
+    ax.errorbar(middle, slope, 1.96 * line.bse["b"], fmt="o", color="0.1", markersize=4, zorder=3)
+    daily_fall[start] = f"{slope:.1%}"
 for one, name, color, first, age, offset in [
     (family["shifted-power"], "Shifted power", "C1", 3, 150, (-6, -4)),
     (fit, "Power-exponential", "C0", 3, 14, (6, 4)),
     (tail, "Gompertz from day 30", "C2", 30, 30, (-6, 0)),
 ]:
-    x = ages[ages >= first]
+    x = np.geomspace(first, 365, 100)
     fall = np.log(one.hazard(x - 0.01) / one.hazard(x + 0.01)) / 0.02
-    plots.label_line(ax.plot(x, fall, color=color)[0], name, max(age, x[0]), offset)
-ax.errorbar(slopes["age"], slopes["b"], slopes["margin"], fmt="o", color="0.1", markersize=4)
+    plots.label_line(ax.plot(x, fall, color=color)[0], name, age, offset)
 ax.set(xscale="log", yscale="log", xlabel="Age (days, log scale)", ylabel="Fall in risk per day")
 ax.set_xticks([3, 7, 30, 90, 365], ["3", "7", "30", "90", "365"])
 ax.set_yticks([0.003, 0.01, 0.03, 0.1], ["0.3%", "1%", "3%", "10%"])
@@ -319,19 +316,12 @@ plt.show()
 # and under three fitted laws.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-daily_fall = {start: f"{b:.1%}" for start, b in slopes["b"].items()}
-
-
-def duel(start):
-    exponential = ic.fit_hazard(table, "gompertz", ages=(start, 365))
+duel = {}
+for start in [30, 90]:
     power = ic.fit_hazard(table, "shifted-power", ages=(start, 365), fixed={"c": 1e-9})
-    return exponential.deviance, power.deviance
-
-
-from_30 = "{:,.0f} against {:,.0f}".format(*duel(30))
-late_duel = duel(90)
-from_90 = "{:,.0f} against {:,.0f}".format(*late_duel)
-late_verdict = "the exponential " + ("loses even to" if late_duel[0] > late_duel[1] else "beats")
+    duel[start] = ic.fit_hazard(table, "gompertz", ages=(start, 365)).deviance, power.deviance
+from_30, from_90 = ("{:,.0f} against {:,.0f}".format(*pair) for pair in duel.values())
+late_verdict = "the exponential " + ("loses even to" if duel[90][0] > duel[90][1] else "beats")
 late_power = ic.fit_hazard(table, "shifted-power", ages=(30, 365))
 late_shift, late_deviance = f"{late_power.params['c']:,.0f}", f"{late_power.deviance:,.0f}"
 
@@ -381,8 +371,7 @@ total = ic.fit_hazard(table, "power-plus-exponential", at="interval")
 candidates = {"Product, at start": fit, "Product, averaged": product, "Sum, averaged": total}
 totals = {"Observed": [np.nan, table.query("age < 1")["deaths"].sum(), 1000 * observed_mortality]}
 for name, one in candidates.items():
-    first_day, first_year = 1 - one.law.survival([1, 365])
-    totals[name] = [one.deviance, table["at_risk"].iloc[0] * first_day, 1000 * first_year]
+    totals[name] = [one.deviance, *(1 - one.law.survival([1, 365])) * [births, 1000]]
 formats = {"Deviance": "{:,.1f}", "First-day deaths": "{:,.0f}", "Deaths per 1,000": "{:.2f}"}
 totals = pd.DataFrame(totals, index=list(formats)).T
 plots.show_table(totals, "What each curve implies. The product is the power-exponential.", formats)
@@ -390,19 +379,14 @@ parameters = pd.DataFrame({name: one.params for name, one in candidates.items()}
 plots.show_table(parameters, "The parameters of these fits", "{:#.4g}", folded=True)
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Cumulative deaths per 1,000 births against log age. The product fitted at interval starts falls about 2 short within the first day and never catches up. The averaged product reaches the right total by a slightly wrong path. The sum follows the observations."}} tags=["hide-input"]
-ends = (table["age"] + table["width"]).to_numpy()
-shown = np.unique(np.searchsorted(ends, [0, 1, 2, 4, 7, 14, 28, 60, 120, 200, 364.5]))
-so_far = 1000 * table["deaths"].cumsum().to_numpy() / table["at_risk"].iloc[0]
+so_far = (1000 * table["deaths"].cumsum() / births).set_axis(table["age"] + table["width"])
+shown = so_far.reindex([1 / 24, 1, 2, 4, 7, 14, 28, 60, 120, 200, 365], method="nearest")
 ages = np.geomspace(1 / 100, 365, 200)
 _, ax = plt.subplots()
-ax.plot(ends[shown], so_far[shown], "o", color="0.1", markerfacecolor="none", zorder=3)
-for name, color, age, offset in [
-    ("Product, at start", "C1", 8, (6, -4)),
-    ("Product, averaged", "C2", 14, (-8, 6)),
-    ("Sum, averaged", "C0", 2, (4, -8)),
-]:
-    (line,) = ax.plot(ages, 1000 * (1 - candidates[name].law.survival(ages)), color=color)
-    plots.label_line(line, name, age, offset)
+ax.plot(shown, "o", color="0.1", markerfacecolor="none", zorder=3)
+places = [("C1", 8, (6, -4)), ("C2", 14, (-8, 6)), ("C0", 2, (4, -8))]
+for (name, one), (color, *place) in zip(candidates.items(), places, strict=True):
+    plots.label_line(ax.plot(ages, 1000 * (1 - one.law.survival(ages)), color)[0], name, *place)
 ax.set(xscale="log", xlabel="Age (log scale)", ylabel="Deaths per 1,000 births", ylim=0)
 ax.set_xticks([1 / 24, 1, 7, 30, 365], ["1 hour", "1 day", "1 week", "30 days", "1 year"])
 ax.minorticks_off()
@@ -415,11 +399,9 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 start_p, product_p = f"{fit.params['p']:.2f}", f"{product.params['p']:.2f}"
 product_deviance, sum_deviance = f"{product.deviance:,.0f}", f"{total.deviance:,.0f}"
-sum_verdict = (
-    "That is still more than chance would leave, so the sum is an approximation too."
-    if stats.chi2.sf(total.deviance, len(table) - len(total.params)) < 0.001
-    else "That is about what chance would leave."
-)
+sum_verdict = "That is about what chance would leave."
+if stats.chi2.sf(total.deviance, len(table) - len(total.params)) < 0.001:
+    sum_verdict = "That is still more than chance would leave, so the sum is an approximation too."
 if table.attrs["source"] == "stand-in":
     sum_verdict += " But the stand-in was simulated from this very law, so that proves nothing."
 
@@ -434,15 +416,12 @@ if table.attrs["source"] == "stand-in":
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The power part accounts for nearly all of the hazard in the first days. The exponential part is flat at first and takes over after a few weeks. Their sum follows the observed rates."}} tags=["hide-input"]
 power_part = ic.Law("shifted-power", a=total.params["a1"], **total.params[["c", "p"]])
-exponential_part = ic.Law("gompertz", a=total.params["a2"], b=total.params["b"])
+late_part = ic.Law("gompertz", a=total.params["a2"], b=total.params["b"])
 ax = plots.rates(table, at="interval", log_age=True)
 ax.hlines(observed.iloc[1], 1 / 24, 1, color="0.55", linewidth=0.8)
-for law, name, color, age, offset in [
-    (power_part, "Power part", "C1", 90, (-6, -2)),
-    (exponential_part, "Exponential part", "C2", 0.02, (2, 3)),
-    (total.law, "Sum", "C0", 0.07, (5, 3)),
-]:
-    plots.label_line(ax.plot(ages, law.hazard(ages), color=color)[0], name, age, offset)
+plots.label_line(ax.plot(ages, power_part.hazard(ages), "C1")[0], "Power part", 90, (-6, -2))
+plots.label_line(ax.plot(ages, late_part.hazard(ages), "C2")[0], "Exponential part", 0.02, (2, 3))
+plots.label_line(ax.plot(ages, total.hazard(ages), "C0")[0], "Sum", 0.07, (5, 3))
 plt.show()
 
 # %% [markdown]
@@ -451,7 +430,7 @@ plt.show()
 # of their intervals. The bar spans hours 1 to 24.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-ahead = exponential_part.hazard(table["age"]) > power_part.hazard(table["age"])
+ahead = late_part.hazard(table["age"]) > power_part.hazard(table["age"])
 crossover = f"{table['age'][ahead].min():.0f}"
 power_share = f"{power_part.cumulative_hazard(365) / total.cumulative_hazard(365):.0%}"
 
@@ -508,13 +487,7 @@ strata_verdict = (
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates on log age for three Apgar groups and four gestation groups, with rate ratios beneath. The curves start far apart and converge. The highest ratios fall from thousands in the first hour to a few tens in later infancy."}} tags=["hide-input"]
 edges = np.array([0, 1 / 24, 1, 7, 28, 90, 180, 365])
 middles = (edges[:-1] + edges[1:]) / 2
-counts = pd.concat(
-    {
-        label: one.table.set_index("age")[["deaths", "exposure"]].assign(fitted=one.expected)
-        for label, one in fits.items()
-    },
-    names=fits.params.index.names,
-).reset_index()
+counts = pd.concat(one.table.assign(fitted=one.expected.to_numpy()) for one in fits.values())
 counts["span"] = np.searchsorted(edges, counts["age"] + 1e-6) - 1
 
 
@@ -525,10 +498,8 @@ def pool(rows, by):
     return sums.unstack(by).reindex(columns=rows[by].unique(), level=by)
 
 
-recent = {
-    variable: pool(rows, "group")
-    for variable, rows in counts.query("cohort == '2005-2009'").groupby("variable", observed=True)
-}
+variables = counts.query("cohort == '2005-2009'").groupby("variable", observed=True)
+recent = {variable: pool(rows, "group") for variable, rows in variables}
 
 
 def compare_groups(panels, ticks):
@@ -594,11 +565,9 @@ sex_range = "{:.2f} and {:.2f}".format(*by_sex.eval("male / female").agg(["min",
 # causes.
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates by the mother's origin and education look nearly parallel. Beneath, the ratio for children of Black mothers stays near two or above at all ages. The ratio of high school to college rises from under one and a half to about two."}} tags=["hide-input"]
-social = [
-    ("origin", "Mother's origin", "Non-Hispanic White"),
-    ("education", "Mother's education", "College or university"),
-]
-compare_groups(social, [1, 1.5, 2, 3])
+origin = ("origin", "Mother's origin", "Non-Hispanic White")
+education = ("education", "Mother's education", "College or university")
+compare_groups([origin, education], [1, 1.5, 2, 3])
 plt.show()
 
 # %% [markdown]
@@ -798,13 +767,10 @@ ages = np.append(0, np.geomspace(1e-3, 60, 200))
 for name, (one, letter, color) in peaks.items():
     top = (one.params["b"], one.deviance)
     curve[top[0]] = top[1]
-    axes["profile"].plot(*top, "o", color=color, zorder=3)
-    axes["profile"].annotate(
-        f"Peak {letter}", top, xytext=(0, 7), textcoords="offset points", ha="center", color=color
-    )
+    (dot,) = axes["profile"].plot(*top, "o", color=color, zorder=3)
+    plots.label_line(dot, f"Peak {letter}", top[0], (0, 5), size=10)
     ax, child = axes[name], ic.Law("gompertz", a=one.hazard(0), b=one.params["b"])
-    for frailty in 10.0 ** np.arange(-6, 1):
-        ax.plot(ages, frailty * child.hazard(ages), color="0.55", linewidth=0.7)
+    ax.plot(ages, np.outer(child.hazard(ages), np.logspace(-6, 0, 7)), color="0.55", linewidth=0.7)
     (line,) = ax.plot(ages, one.hazard(ages), color=color, linewidth=2.6)
     plots.label_line(line, "Population", 3, (6, 3), weight="bold", backgroundcolor="white")
     ax.set(title=f"{letter}: own risk {name}", xlabel="Age (days)", yscale="log", ylim=(2e-6, 0.3))
@@ -862,26 +828,20 @@ practice.ask(
 steps = np.append(0, np.geomspace(1e-6, 365, 5000))
 needed = total.hazard(steps[1:]) * np.exp(vitality(steps[1:]))
 adjusted = ic.Law("piecewise-constant", breaks=steps, rates=needed)
-cohorts = {
-    ("Shocks", product): shocked,
-    ("Shocks", total): ic.simulate_shocks(n, adjusted, vitality=vitality, seed=4),
-    ("Frailty", product): ic.simulate_frailty(n, falling.law, mimic=product.law, seed=5),
-    ("Frailty", total): ic.simulate_frailty(n, falling.law, mimic=total.law, seed=6),
-}
+shocked_to_sum = ic.simulate_shocks(n, adjusted, vitality=vitality, seed=4)
+panels = [("The product", product, shocked, 5), ("The sum", total, shocked_to_sum, 6)]
 
 breaks = np.append(0, np.geomspace(1 / 1440, 365, 24))
 ages = np.geomspace(breaks[1] / 2, 365, 200)
 _, axes = plt.subplots(1, 2, figsize=(6, 3.3), sharey=True, gridspec_kw={"wspace": 0.08})
-for ax, target, title in zip(axes, [product, total], ["The product", "The sum"], strict=True):
+for ax, (title, target, hit, seed) in zip(axes, panels, strict=True):
     ax.plot(ages, target.hazard(ages), color="0.1", linewidth=1)
-    shocks, frailties = (
-        ic.life_table_from_records(cohorts[story, target][["exit", "event"]], breaks)
-        for story in ["Shocks", "Frailty"]
-    )
+    frail = ic.simulate_frailty(n, falling.law, mimic=target.law, seed=seed)
+    shocks = ic.life_table_from_records(hit[["exit", "event"]], breaks)
+    frailties = ic.life_table_from_records(frail[["exit", "event"]], breaks)
     plots.rates(shocks, ax, at="interval", log_age=True, color="C0")
     ax.collections[-1].set(sizes=[40], label="Shocks")
-    middle = frailties["age"] + frailties["width"] / 2
-    ax.plot(middle, frailties.eval("deaths / exposure"), ".", color="C1", ms=5, label="Frailty")
+    ax.plot(frailties.eval("age + width / 2"), frailties["rate"], "C1.", ms=5, label="Frailty")
     ax.set_title(title)
     ax.label_outer()
 axes[0].legend()
@@ -942,20 +902,15 @@ end_error = f"{np.sqrt((1 / daily.loc[[27, 28, 59, 60], 'deaths']).sum()) / len(
 
 late = monthly.query("age >= 30").assign(age=lambda rows: rows["age"] - 30)
 gompertz_deviance = ic.fit_hazard(late, "gompertz", at="start").deviance
-
-
-def gompertz_wins(law, largest_c=None):
-    bounds = {"c": (1e-5, largest_c)} if largest_c else None
-    rival = ic.fit_hazard(late, law, at="start", bounds=bounds)
-    return (gompertz_deviance < rival.deviance).groupby("sex", observed=True).sum()
-
-
-wins = {
-    "Pareto, c ≤ 100": gompertz_wins("pareto", 100),
-    "Unity-shifted power": gompertz_wins("unity-shifted-power"),
-    "Shifted power, c ≤ 100": gompertz_wins("shifted-power", 100),
-    "Shifted power, c ≤ 1,000": gompertz_wins("shifted-power", 1000),
-}
+wins = {}
+for name, rival, limit in [
+    ("Pareto, c ≤ 100", "pareto", {"c": (1e-5, 100)}),
+    ("Unity-shifted power", "unity-shifted-power", None),
+    ("Shifted power, c ≤ 100", "shifted-power", {"c": (1e-5, 100)}),
+    ("Shifted power, c ≤ 1,000", "shifted-power", {"c": (1e-5, 1000)}),
+]:
+    beaten = gompertz_deviance < ic.fit_hazard(late, rival, at="start", bounds=limit).deviance
+    wins[name] = beaten.groupby("sex", observed=True).sum()
 caption = "Table 1: months, out of 60, in which Gompertz beats each rival"
 plots.show_table(pd.DataFrame(wins).T, caption, folded=True)
 
@@ -995,9 +950,8 @@ rng = np.random.default_rng(2)
 ratios = []
 for one in fits.values():
     exposure = one.table.set_index("age")["exposure"]
-    first_hour = rng.poisson(one.expected.loc[0], 1000) / exposure.loc[0]
-    day_seven = rng.poisson(one.expected.loc[7], 1000) / exposure.loc[7]
-    ratios.extend(first_hour / day_seven)
+    hour, week = (rng.poisson(one.expected.loc[age], 1000) / exposure.loc[age] for age in (0, 7))
+    ratios.extend(hour / week)
 from_counts = summarize(pd.Series(ratios, index=draws.index))
 
 
@@ -1017,14 +971,10 @@ for number, name in enumerate("abcp", start=4):
 significant = f"{(gains['p-value'] < 0.001).sum()}"
 halved = {way: f"{(gains[way] > 0.5).sum()}" for way in ["c held", "c refitted"]}
 example = gains.loc["1995-1999", "female", "apgar", "Apgar 9-10"].map("{:.1%}".format).to_dict()
-printed = replication.record("family").query("id.str.contains('/table3/')").set_index("id")
-printed = (
-    printed[["printed", "lower", "upper"]].astype(float).rename(columns={"printed": "estimate"})
-)
-widths = [
-    f"{summary.eval('(upper - lower) / estimate').median():.0%}"
-    for summary in (printed, from_counts, from_curve)
-]
+printed = replication.record("family").query("id.str.contains('/table3/')")
+printed = printed[["lower", "upper"]].assign(estimate=printed["printed"]).astype(float)
+spreads = [one.eval("(upper - lower) / estimate") for one in (printed, from_counts, from_curve)]
+widths = [f"{spread.median():.0%}" for spread in spreads]
 tail_level = f"{1e5 * tail.hazard(30):.2f}"
 power_p = f"{family['shifted-power'].params['p']:.2f}"
 hougaard = ic.fit_hazard(table, "hougaard-gompertz", at="start")
