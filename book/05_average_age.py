@@ -19,7 +19,7 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 hmd = ic.datasets.load("hmd-a0")
 deaths = ic.datasets.load("us-2012-deaths")
@@ -990,17 +990,29 @@ script_slopes, our_slopes = (
 # :enumerator: 5.1
 #
 # A population has $m_0 = 0.005$. Use {eq}`a0-conversion` to find $q_0$ when $a_0$ is 20 days and
-# when it is 60. By how much does the time lived in the first year change, per child born?
+# when it is 60. Give the rise in $q_0$, in deaths per million births, and then the rise in the time
+# lived in the first year, in days per child born. Two significant figures will do.
 # ```
-#
+
+# %% tags=["starter"]
+more_deaths = ...  # per million births
+more_days = ...  # per child born
+practice.check("a0-matter", [more_deaths, more_days], within=0.02)
+
+# %% [markdown]
 # ````{solution} a0-matter
 # :class: dropdown
 #
+# The survivors live the whole year, and those who die live $a_0$ on average.
+#
 # ```python
-# for days in (20, 60):
-#     q0 = 0.005 / (1 + (1 - days / YEAR) * 0.005)
-#     lived = (1 - q0) * YEAR + q0 * days
-#     print(f"a0 {days}: q0 {1000 * q0:.3f} per 1,000, {lived:.2f} days lived")
+# a0_days = np.array([20, 60])
+# q0 = 0.005 / (1 + (1 - a0_days / YEAR) * 0.005)
+# time_lived = (1 - q0) * YEAR + q0 * a0_days
+# more_deaths, more_days = 1e6 * (q0[1] - q0[0]), time_lived[1] - time_lived[0]
+# print(f"q0 goes from {1000 * q0[0]:.3f} to {1000 * q0[1]:.3f} per 1,000")
+# print(f"{more_deaths:.1f} more deaths per million, and {more_days:.2f} more days")
+# practice.check("a0-matter", [more_deaths, more_days], within=0.02)
 # ```
 #
 # Tripling $a_0$ changes $q_0$ by less than one part in a thousand, and adds about a fifth of a day.
@@ -1011,19 +1023,29 @@ script_slopes, our_slopes = (
 # :label: a0-standardise
 # :enumerator: 5.2
 #
-# Give the children of Black mothers the White mothers' mix of *births* by gestation. Keep their own
-# risks of death and mean ages within each group. What happens to their infant mortality, and to
-# $a_0$?
+# Give the children of Black mothers the White mothers' mix of *births* by gestation in 2012
+# (`birth_mix`). Keep their own risks of death (`by_gestation`) and mean ages (`mean_age`) within
+# each group. Predict which way $a_0$ moves. Then give their new infant mortality per 1,000 births,
+# and their new mean age at death in completed days, each to two decimal places.
 # ```
-#
+
+# %% tags=["starter"]
+white_mix = birth_mix.loc[2012, WHITE] / 1000  # shares of births
+new_mortality = ...
+new_age = ...
+practice.check("a0-standardise", [new_mortality, new_age], within=0.005)
+
+# %% [markdown]
 # ````{solution} a0-standardise
 # :class: dropdown
 #
 # ```python
-# for race in (BLACK, WHITE):
-#     died = birth_mix.loc[2012, race] * by_gestation.loc[2012, BLACK] / 1000
-#     age = (died * mean_age.loc[BLACK]).sum() / died.sum()
-#     print(f"{SHORT[race]} mix: {died.sum():.1f} per 1,000, a0 {age:.1f} days")
+# for mothers in BLACK, WHITE:
+#     died = birth_mix.loc[2012, mothers] / 1000 * by_gestation.loc[2012, BLACK]
+#     new_mortality = died.sum()
+#     new_age = (died * mean_age.loc[BLACK]).sum() / died.sum()
+#     print(f"{SHORT[mothers]} mix: {new_mortality:.2f} per 1,000, at {new_age:.2f} days")
+# practice.check("a0-standardise", [new_mortality, new_age], within=0.005)
 # ```
 #
 # Mortality falls a long way and $a_0$ *rises*, because the deaths prevented are mostly early ones.
@@ -1041,20 +1063,143 @@ script_slopes, our_slopes = (
 # ````{solution} a0-open
 # :class: dropdown
 #
-# There is no settled answer.
+# There is no settled answer. Here are the 95% intervals of the slopes on mortality (`beta1`) and
+# on the ratio (`beta2`).
 #
 # ```python
-# for recent, rows in sample.groupby(sample["cohort"] >= 1970):
-#     summary = ic.fit_a0_model(rows, "ratio", seed=1).summary()
+# for recent, era in sample.groupby(sample["cohort"] >= 1970):
+#     summary = ic.fit_a0_model(era, "ratio", seed=1).summary()
 #     print("From 1970" if recent else "Before 1970")
 #     print(summary.loc[["beta1", "beta2"], ["lower", "upper"]].round(2))
 # ```
 #
 # On the original data the slope on the ratio is negative in both eras, but the slope on mortality
-# is positive only in the first. So the model averages over different relationships.
+# is clearly positive only in the first. So the model averages over different relationships.
 #
 # Infections kill mostly in later infancy and the years after it. Preventing them can raise the
 # ratio and lower $a_0$, with no change in preterm birth. So can registering more of the very
 # earliest deaths as live births and not as stillbirths. To tell these apart, one would need preterm
 # shares from many countries, under one definition of a live birth.
+# ````
+#
+# ```{exercise} Simpson's paradox by hand
+# :label: a0-simpson
+# :enumerator: 5.4
+#
+# In made-up population A, 60% of infant deaths follow a preterm birth. They come at a mean age of
+# 20 days, and the others at 90. In population B both kinds come six days later. What percentage of
+# B's *deaths* must follow a preterm birth for the two to have the same $a_0$? If a preterm child is
+# 15 times as likely to die as a full-term child, what percentage of B's *births* is then preterm?
+# Give both to one decimal place.
+# ```
+
+# %% tags=["starter"]
+of_deaths = ...  # per cent
+of_births = ...  # per cent
+practice.check("a0-simpson", [of_deaths, of_births])
+
+# %% [markdown]
+# ````{solution} a0-simpson
+# :class: dropdown
+#
+# A's mean is $0.6 \times 20 + 0.4 \times 90 = 48$ days, so B's share $s$ solves $26 s + 96 (1 - s)
+# = 48$. The births behind those deaths are in the ratio of $s / 15$ to $1 - s$.
+#
+# ```python
+# def births_behind(share):
+#     return 100 * (share / 15) / (share / 15 + 1 - share)
+#
+#
+# of_deaths = 100 * (96 - 48) / (96 - 26)
+# of_births = births_behind(of_deaths / 100)
+# print(f"B: {of_deaths:.1f}% of deaths and {of_births:.1f}% of births")
+# print(f"A: 60.0% of deaths and {births_behind(0.6):.1f}% of births, at the same relative risk")
+# practice.check("a0-simpson", [of_deaths, of_births])
+# ```
+#
+# Fewer than four more preterm births in every hundred cancel six days in both groups. With any
+# more, B's children die later in each group and earlier overall.
+# ````
+#
+# ```{exercise} Triangles in a baby boom
+# :label: a0-triangles
+# :enumerator: 5.5
+#
+# The Lexis triangles measure $a_0$ if births are spread evenly over the year. Suppose instead that
+# 40% of the US children of 2012 had been born in the first half of the year and 60% in the second,
+# evenly within each half. Keep their ages at death, with half a day added. What $a_0$ would you
+# expect the triangles to give? Answer in days, to one decimal place.
+# ```
+
+# %% tags=["starter"]
+years_lived = (deaths["age"] + 0.5) / YEAR
+triangle_days = ...
+practice.check("a0-triangles", triangle_days, within=0.005)
+
+# %% [markdown]
+# ````{solution} a0-triangles
+# :class: dropdown
+#
+# A child who lives for $x$ years sees New Year's Day if born in the last $x$ of the year. That
+# stretch holds a share $1.2 x$ of the births if $x$ is under a half, and $0.6 + 0.8 (x - 0.5)$
+# otherwise. The mean of these chances is the upper triangle's expected share.
+#
+# ```python
+# years_lived = (deaths["age"] + 0.5) / YEAR
+# chance = np.where(years_lived < 0.5, 1.2 * years_lived, 0.6 + 0.8 * (years_lived - 0.5))
+# triangle_days = YEAR * chance.mean()
+# print(f"{triangle_days:.1f} days from the triangles, and {YEAR * us_a0:.1f} from the ages")
+# practice.check("a0-triangles", triangle_days, within=0.005)
+# ```
+#
+# The estimate is about a week too late, though no child's age at death has changed. More data would
+# not mend it. Be wary of triangles for a year in which births rose or fell sharply, as at the start
+# or end of a war.
+# ````
+#
+# ```{exercise} Try to make the level matter
+# :label: a0-level
+# :enumerator: 5.6
+#
+# We found that multiplying every hazard by one factor barely moves $a_0$, but our argument needed
+# deaths to be rare. Try to break the finding. Take the hazards `full_term` and `preterm`, and
+# multiply both, at all ages, by the factor that makes one child in five die in the first year. By
+# how many days does $a_0$ change? Give the change, with its sign and to two decimal places, first
+# when all births are full term and then when one in ten is preterm. Each population needs its own
+# factor. Why do the signs differ?
+# ```
+
+# %% tags=["starter"]
+changes = [..., ...]  # find each factor by trial, or with scipy.optimize.brentq
+practice.check("a0-level", changes, within=0.02)
+
+# %% [markdown]
+# ````{solution} a0-level
+# :class: dropdown
+#
+# Multiplying a hazard by $r$ raises its survival to the power $r$.
+#
+# ```python
+# from scipy.optimize import brentq
+#
+#
+# def excess(factor, share):
+#     """Return the probability of death, less one in five."""
+#     survival = np.array([full_term.survival(365), preterm.survival(365)]) ** factor
+#     return 1 - np.dot([1 - share, share], survival) - 0.2
+#
+#
+# changes = []
+# for w in 0, 0.1:
+#     factor = brentq(excess, 1, 1000, args=(w,))
+#     before, after = ic.competing_effects(full_term, preterm, w, [1, factor], growing=False)
+#     changes.append(after - before)
+#     print(f"{w:.0%} preterm, factor {factor:.0f}: {changes[-1]:+.2f} days, from {before:.1f}")
+# practice.check("a0-level", changes, within=0.02)
+# ```
+#
+# The finding bends but holds: $a_0$ moves by less than a week, with mortality at 200 per 1,000.
+# Within one group, early deaths leave fewer children to die later, so $a_0$ falls. In the mix, most
+# of the preterm children die, and their deaths cannot keep pace with the factor. The full-term
+# share of deaths grows, and here that lifts $a_0$ by more than the first effect lowers it.
 # ````
