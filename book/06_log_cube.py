@@ -25,7 +25,7 @@ from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 children = ic.datasets.load("skelleftea")
 countries = ic.datasets.load("under-five")
@@ -1099,16 +1099,27 @@ check = {
 # :enumerator: 6.1
 #
 # In the ten-death example, let the child who died on day 25 die on day 30 instead. Predict what
-# happens to the total and to each part. Then check.
+# happens to the total and to each part. Then find them by the hazards method. Give the total, the
+# exogenous part and the endogenous part, in that order, per 1,000 and to one decimal place.
 # ```
-#
+
+# %% tags=["starter"]
+new_total = ...
+new_exogenous = ...
+new_endogenous = ...
+practice.check("cube-move", [new_total, new_exogenous, new_endogenous])
+
+# %% [markdown]
 # ````{solution} cube-move
 # :class: dropdown
 #
 # ```python
 # moved = np.append(np.where(died_at == 25, 30, died_at), [365] * 90)
-# for one in toy, ic.fit_biometric(moved, np.arange(100) < 10):
-#     print(f"{one.total:.4f} = {one.exogenous:.4f} + {one.endogenous:.4f}")
+# for day, example in (25, toy), (30, ic.fit_biometric(moved, moved < 365)):
+#     new_exogenous, new_endogenous = 1000 * example.exogenous, 1000 * example.endogenous
+#     new_total = 1000 * example.total
+#     print(f"day {day}: {new_total:.1f} = {new_exogenous:.1f} + {new_endogenous:.1f}")
+# practice.check("cube-move", [new_total, new_exogenous, new_endogenous])
 # ```
 #
 # The total stays, because it depends only on the order of events. Six late deaths replace five, on
@@ -1120,10 +1131,9 @@ check = {
 # :label: cube-gaps
 # :enumerator: 6.2
 #
-# Take `complete`, the simulated log-cube cohort's ages at death with none missing.
-# Let half of the children come under observation at a random
-# age in the first 60 days, if they are still alive. Fit with and without `entry`. Which fit finds
-# the true endogenous part of 20 per 1,000?
+# Take `complete`, the simulated log-cube cohort's ages at death with none missing. Let half of the
+# children come under observation at a random age in the first 60 days, if they are still alive. Fit
+# with and without `entry`. Which fit finds the true endogenous part of 20 per 1,000?
 # ```
 #
 # ````{solution} cube-gaps
@@ -1133,12 +1143,10 @@ check = {
 # draw = np.random.default_rng(2)
 # arrival = draw.uniform(0, 60, size) * (draw.random(size) < 0.5)
 # seen = complete > arrival
-# ages, died = np.minimum(complete[seen], 365), complete[seen] <= 365
-# with warnings.catch_warnings():
-#     warnings.simplefilter("ignore")
-#     for entry in arrival[seen], None:
-#         one = ic.fit_biometric(ages, died, entry=entry)
-#         print(f"{1000 * one.endogenous:.1f}")
+# last_seen, died = np.minimum(complete[seen], 365), complete[seen] <= 365
+# for way, entry in ("with", arrival[seen]), ("without", None):
+#     gappy = ic.fit_biometric(last_seen, died, entry=entry)
+#     print(f"{way} entry: {1000 * gappy.endogenous:.1f} per 1,000")
 # ```
 #
 # The fit with `entry` does, within sampling error. The other counts the newcomers as at risk from
@@ -1161,14 +1169,138 @@ check = {
 #
 # ```python
 # for cutoff in 14, 28, 60, 90:
-#     one = ic.fit_biometric(children["exit"], children["event"], cutoff=cutoff)
-#     print(cutoff, (1000 * one.summary().loc["endogenous"]).round(1).to_dict())
+#     refit = ic.fit_biometric(children["exit"], children["event"], cutoff=cutoff)
+#     row = 1000 * refit.summary().loc["endogenous"]
+#     print(f"day {cutoff}: {row.estimate:.1f} per 1,000 ({row.lower:.1f} to {row.upper:.1f})")
 # ```
 #
 # Under the postulates, every cut-off from day 28 on estimates the same thing, and later ones do so
-# less precisely. The rest has no settled answer. If breast milk protects, late weaning moves
+# less precisely. The endogenous parts above, with their 95% intervals, agree with that.
+#
+# The rest has no settled answer. If breast milk protects, late weaning moves
 # exogenous deaths to later ages. The curve bends upward, and the fitted line meets the axis lower.
 # Missing early deaths lower it too, but leave the curve straight. Beyond its shape, look for
 # accounts of local feeding customs, the delay from birth to baptism, and how stillbirths were
 # recorded.
+# ````
+#
+# ```{exercise} Two counts and a calculator
+# :label: cube-two-counts
+# :enumerator: 6.4
+#
+# Of 10,000 children in a made-up parish, 600 die in the first 28 days and 1,400 in the rest of the
+# year. Nobody moves. Draw the line through the points at day 28 and day 365, and find its height at
+# birth: first for deaths per birth (the classical method), and then for the cumulative hazard, $H =
+# -\log S$. Give both endogenous parts per 1,000, to one decimal place.
+# ```
+
+# %% tags=["starter"]
+by_deaths = ...
+by_hazards = ...
+practice.check("cube-two-counts", [by_deaths, by_hazards])
+
+# %% [markdown]
+# ````{solution} cube-two-counts
+# :class: dropdown
+#
+# The line rises by the post-neonatal amount between $g(28)$ and 365. So before day 28 it rises by
+# $g(28) / (365 - g(28))$ times that amount, which we take off the neonatal one.
+#
+# ```python
+# carried = day_28 / (365 - day_28)
+# by_deaths = 60 - carried * 140
+# by_hazards = 1000 * (np.log(10_000 / 9400) - carried * np.log(9400 / 8000))
+# print(f"carry back {carried:.1%}: {by_deaths:.1f} classical, {by_hazards:.1f} by hazards")
+# practice.check("cube-two-counts", [by_deaths, by_hazards])
+# ```
+#
+# By either method, less than half of neonatal mortality is endogenous here. The hazards method
+# leaves less, because the later deaths come from fewer children, which makes its line steeper.
+# ````
+#
+# ```{exercise} How large a loss goes unnoticed?
+# :label: cube-loss
+# :enumerator: 6.5
+#
+# `fit_biometric` warns of missing deaths when the endogenous part is negative. Take the Skellefteå
+# file as it is (`fit`), and suppose that some of the children who died before day 28 had never been
+# entered, neither their births nor their deaths. What percentage of them could be lost before the
+# endogenous part reached zero? Give it to one decimal place. Would `linearity_test` notice sooner?
+# ```
+
+# %% tags=["starter"]
+per_cent_lost = ...
+practice.check("cube-loss", per_cent_lost, within=0.02)
+
+# %% [markdown]
+# ````{solution} cube-loss
+# :class: dropdown
+#
+# The slope rests on later deaths, so the whole loss comes off the endogenous part. At these levels
+# the cumulative hazard at day 28 is nearly proportional to the deaths before it. So the share that
+# can go is about the endogenous part over that hazard.
+#
+# ```python
+# per_cent_lost = 100 * fit.endogenous / fit.cumulative_hazard(28)
+# neonatal = children.query("event and exit < 28")
+# faulty = split(children.drop(neonatal.sample(frac=per_cent_lost / 100, random_state=1).index))
+# for register, result in ("as filed", fit), (f"{per_cent_lost:.1f}% lost", faulty):
+#     p = result.linearity_test().p_value
+#     print(f"{register}: {1000 * result.endogenous:.1f} per 1,000, linearity p = {p:.3f}")
+# practice.check("cube-loss", per_cent_lost, within=0.02)
+# ```
+#
+# About two in five of the neonatal deaths could go with no warning, from a file that already lacks
+# its first day. The test of the line would never notice: its p-value does not move.
+# ````
+#
+# ```{exercise} Why a cube?
+# :label: cube-power
+# :enumerator: 6.6
+#
+# The cube was chosen because it straightens the data. Try to break the split by changing the clock
+# to $\log^k(x + 1)$. For Skellefteå as filed, use {eq}`cube-slope` to find the endogenous part with
+# $k = 2$ and with $k = 4$. Give both per 1,000, to two decimal places. Then compare powers by their
+# likelihood after day 28. Do those that fit about as well as the cube agree with its 95% interval?
+# ```
+
+# %% tags=["starter"]
+later = cut(children, 28, 365)  # entry, exit and event, after day 28
+with_square = ...
+with_fourth = ...
+practice.check("cube-power", [with_square, with_fourth])
+
+# %% [markdown]
+# ````{solution} cube-power
+# :class: dropdown
+#
+# The hazard per day is $\lambda k \log^{k - 1}(x + 1) / (x + 1)$. The log-likelihood is the sum of
+# its logarithm over the deaths, less $\lambda$ times the exposure, which at the estimate is the
+# number of deaths.
+#
+# ```python
+# later = cut(children, 28, 365)
+# logs = np.log1p(later.loc[later["event"], "exit"])
+#
+#
+# def with_power(k):
+#     """Return the endogenous part per 1,000, and the log-likelihood."""
+#     rate = len(logs) / np.sum(np.log1p(later["exit"]) ** k - np.log(29) ** k)
+#     log_likelihood = np.sum(np.log(rate * k * logs ** (k - 1)) - logs) - len(logs)
+#     return 1000 * (fit.total - rate * np.log(366) ** k), log_likelihood
+#
+#
+# for k in 2, 2.5, 2.75, 3, 3.25, 3.5, 4:
+#     left_over, gain = with_power(k)[0], with_power(k)[1] - with_power(3)[1]
+#     print(f"k = {k:<4}  endogenous {left_over:5.2f}  log-likelihood less the cube's {gain:+.1f}")
+# print(f"the cube's interval: {town['limits']}")
+# with_square, with_fourth = with_power(2)[0], with_power(4)[0]
+# practice.check("cube-power", [with_square, with_fourth])
+# ```
+#
+# The square leaves a negative part, and the fourth power one that is over half as large again as
+# the cube's. Both fit clearly worse, as a gap of more than about 2 in the log-likelihood is
+# unlikely to be chance. But in the original data a power of 3.5 fits as well as the cube, and its
+# answer lies above the cube's interval. That interval takes the power as known, and the data fix it
+# only roughly.
 # ````
