@@ -319,7 +319,33 @@ week_ratios, later_ratios = (
 # The two parts have opposite signs, and each is larger than the gap they leave. So two populations
 # can have much the same $a_0$ and very different mortality. An early average age at death need not
 # be a sign of good conditions.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-a0-simpson",
+    "In every gestation group, the children who die do so later in population B than in A. "
+    "Overall, they die earlier in B. What must be true?",
+    {
+        "A larger share of B's deaths is in the early groups.": (
+            "The overall mean weights each group by its share of the deaths. Only a different mix"
+            " can outweigh later deaths in every group."
+        ),
+        "B has the lower infant mortality of the two.": (
+            "That is the old rule. A mean age is taken over those who die, and does not say how "
+            "many they are."
+        ),
+        "One of the means has been worked out wrongly.": (
+            "All can be right, since the two overall means weight the groups differently. That is"
+            " Simpson's paradox."
+        ),
+        "B has the larger share of preterm births.": (
+            "It may, but the weights are shares of deaths. The same births with a higher risk "
+            "after preterm birth can do it too."
+        ),
+    },
+)
+
+# %% [markdown]
 # **Why do preterm children of Black mothers die later?** The paper leaves this open, but its counts
 # show where to look. In the three preterm groups in 2008-2012, their deaths per birth are
 # {eval}`week_ratios` times those of White mothers' children in the first week, and
@@ -426,7 +452,29 @@ term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 # **Medicine is a third effect.** Keep that one birth in ten, and instead halve every hazard in the
 # first week. Mortality falls and $a_0$ *rises*, to {eval}`with_medicine` days. So Andreev and Kingkade's
 # account can also explain the turn in [Fig. 5.1](#fig-a0-rules), with no change in preterm births.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-a0-level",
+    "Infant mortality is low, and then the hazard halves for every child at every age. What "
+    "happens to the average age of infant death?",
+    {
+        "It stays almost where it was.": (
+            "Early and late deaths both halve, so their mix hardly changes. It takes a change in "
+            "the age pattern to move the average."
+        ),
+        "It falls, as deaths come earlier.": (
+            "The old rule says so because, in history, late deaths fell faster than early ones. "
+            "Here they fall alike."
+        ),
+        "It rises, as children live longer.": (
+            "More children survive the year, but they leave the average. It counts only those who"
+            " die."
+        ),
+    },
+)
+
+# %% [markdown]
 # ```{admonition} Why are the bands so wide, and the full-term level so high?
 # :class: dropdown
 #
@@ -543,7 +591,29 @@ sample_size, population_count = f"{len(sample):,}", str(sample["population"].nun
 # boys of Black mothers, and {eval}`white_r` for those of White mothers. So the evidence for the
 # proxy is mainly one contrast in one country. Across countries, the ratio's correlation with $a_0$
 # is {eval}`hmd_r`.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-a0-proxy",
+    "Two distant clusters of points give a high correlation between the ratio and the preterm "
+    "share. What does that show?",
+    {
+        "The two groups differ in both quantities.": (
+            "Anything else that differed as sharply between the groups would correlate too. It is"
+            " one contrast, however many dots there are."
+        ),
+        "The ratio tracks the share from year to year.": (
+            "That needs the correlation within each group, which can be weak or negative while "
+            "the pooled one is high."
+        ),
+        "Preterm births are what raises the ratio.": (
+            "They may be, but the groups differ in much else, and this correlation cannot pick "
+            "out one cause."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## Two models
 #
 # The paper's *ratio model* has a term for each effect. Its rival is the *piecewise model*, Andreev
@@ -771,7 +841,28 @@ abroad_all, abroad_low = in_words(*saved_abroad["All"]), in_words(*saved_abroad[
 # Compared with the piecewise model's, the ratio model's error over all rows is {eval}`abroad_all`.
 # Under 10 per 1,000 it is {eval}`abroad_low`. These intervals rest on a few dozen countries,
 # whereas the ELPD's standard errors treat every cohort as independent.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-a0-holdout",
+    "You need a0 for a country with no recorded ages at death. Which test of a rule tells you "
+    "most about the error to expect?",
+    {
+        "Its error in countries left out of the fit.": (
+            "That is your own position. Score the rows near your level of mortality, since a "
+            "pooled score can hide them."
+        ),
+        "Its error in rows left out at random.": (
+            "Each such row has near twins in the fit, the same country in neighbouring years. "
+            "Your country has none."
+        ),
+        "The width of its coefficients' intervals.": (
+            "They say how well the average line is known, and not how far one country lies from it."
+        ),
+    },
+)
+
+# %% [markdown]
 # ### A second database
 #
 # The [Under-5 Mortality Database](data.md) gives deaths by week of age for the first four weeks,
