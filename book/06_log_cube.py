@@ -105,7 +105,28 @@ clock = {"28": f"{day_28:.1f}", "share": f"{day_28 / 365:.0%}", "half": f"{halfw
 # Day 28 falls at {eval}`clock["28"]` on the new clock, and half of the year has run by day
 # {eval}`clock["half"]`. So the postulates put {eval}`clock["share"]` of exogenous mortality in the
 # neonatal period. This is how the method differs from calling every neonatal death endogenous.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-cube-neonatal",
+    "Under the two postulates, how does endogenous mortality compare with neonatal mortality?",
+    {
+        "It is smaller.": (
+            "All endogenous deaths are neonatal, but the first 28 days also hold their share of "
+            "the exogenous ones."
+        ),
+        "It is the same.": (
+            "The first postulate keeps endogenous deaths inside the first 28 days. It does not "
+            "keep exogenous deaths out."
+        ),
+        "It is larger.": (
+            "Real children do die later of causes present at birth, but the first postulate "
+            "allows no such deaths."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## Ten deaths, by hand
 #
 # The slides' example has 100 births. Ten children die in infancy, five of them after day 28.
@@ -400,7 +421,33 @@ flat = {
 # spans of age fit better than one. With 2 to 12 spans, its p-value runs from {eval}`flat["p"]`. Any
 # bend is slight. But the two curves are equally flat: **no check of the line can see a missing
 # first day.** The subgroups below use the file as it is, so their endogenous parts all lack it.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-cube-straight",
+    "A register's line is straight after day 28, and its endogenous part is positive, with a "
+    "narrow interval. What does that tell you about its record of the first days?",
+    {
+        "Little: many early deaths could be missing.": (
+            "Losing them lowers the whole line and leaves it as straight. Count the raw ages, and"
+            " compare them with another source."
+        ),
+        "It is complete, or the line would bend.": (
+            "The line's shape rests on the deaths after day 28. A loss before then shifts it "
+            "without bending it."
+        ),
+        "Any loss lies within the narrow interval.": (
+            "The interval allows for chance among the recorded deaths. It knows nothing of those "
+            "left out."
+        ),
+        "It is complete, or the part would be negative.": (
+            "Only a loss larger than the whole endogenous part does that. A smaller one leaves a "
+            "plausible number."
+        ),
+    },
+)
+
+# %% [markdown]
 # ### By period
 #
 # Which part moves when mortality changes? We divide the births into five periods of seven years.
@@ -696,7 +743,28 @@ early_wave = yearly_wave(0, 28)
 # none. The clustered test also rejects too often, having few years for eleven comparisons. Of the
 # rotated calendars, {eval}`epidemic["rotation"]` look at least as seasonal as the real one, and that
 # share is itself a p-value.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-cube-bursts",
+    "Deaths come in bursts, and a Poisson test of the calendar month gives p = 0.01. What can you"
+    " conclude?",
+    {
+        "Little, until a test allows for the bursts.": (
+            "A p-value is only as good as its model of chance. This one takes each death in a "
+            "burst as separate evidence."
+        ),
+        "There is a 1% chance that months do not matter.": (
+            "A p-value is never the chance that a hypothesis is true. Here it is not even the "
+            "rate of false alarms."
+        ),
+        "The bursts explain it, so months do not matter.": (
+            "A faulty test is no evidence against an effect. A sound one might still find it."
+        ),
+    },
+)
+
+# %% [markdown]
 # **But count the raw dates.** To the nearest day, {eval}`july["deaths"]` deaths fall on 1 July,
 # where an even spread gives {eval}`july["even"]`. In the original data that date makes the tallest
 # spikes, and probably stands for "some time that year". It lies on the edge of a month, so our
@@ -870,7 +938,28 @@ law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"]
 # law can take the answer outside the log cube's interval**, because each law is carried back into a
 # month where it was not fitted. Nor does the best fit after day 28 make a law right before it. A
 # falling Weibull hazard is infinite at birth, and so claims more of the early deaths.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-cube-laws",
+    "Two laws fit the deaths after day 28 equally well, but leave different endogenous parts. Why"
+    " do they differ?",
+    {
+        "They put different exogenous risks before day 28.": (
+            "Each is carried back into a month where it was not fitted, and the endogenous part "
+            "is whatever it leaves over."
+        ),
+        "They start from different totals for the year.": (
+            "The total is the Nelson-Aalen estimate, which uses no law. Only its division changes."
+        ),
+        "Chance: with more births they would agree.": (
+            "More births might show which fits better after day 28. Laws that agree there can "
+            "still differ before it."
+        ),
+    },
+)
+
+# %% [markdown]
 # ## Beyond the slides: where does the log cube hold?
 #
 # The [Under-5 Mortality Database](data.md) has [life tables](glossary.md#terms "life table") by
