@@ -10,7 +10,7 @@
 # (elsewhere)=
 # # Do the laws hold elsewhere?
 
-# %% tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 import warnings
 from itertools import product
 
@@ -20,7 +20,7 @@ import pandas as pd
 from scipy.special import kl_div
 
 import infantcore as ic
-from infantcore import plots
+from infantcore import plots, practice
 
 under_five = ic.datasets.load("under-five")
 daily = ic.datasets.load("us-daily")
@@ -37,48 +37,44 @@ deaths, exposure = wide["deaths"], wide["exposure"]
 edges = np.append(deaths.columns, YEAR)
 q0 = deaths.sum(axis=1) / wide["at_risk"][0]
 level = pd.cut(1000 * q0, [0, 10, 20, 50, 1000], labels=["Under 10", "10-20", "20-50", "Over 50"])
-level = level.rename("Deaths per 1,000")
+middle = (edges[:-1] + edges[1:]) / 2
 
 # %% [markdown]
 # The laws of chapter 2 and the hump of chapter 4 were found in one country, at a time when more
 # than 99 in 100 infants survived. A century ago, even rich countries lost ten times as many.
 # **Which of those shapes belong to infancy, and which to the recent United States?**
 
-# %% mystnb={"image": {"alt": "Death rates against age on log axes, for one country in three years far apart. The later the year, the lower the curve. Each curve drops steeply after the first week and then more gently. Fitted sums follow the points more closely than fitted products."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Death rates against age on log axes, for one country in three years far apart. The later the year, the lower the curve. Each curve drops steeply after the first week and then more gently. Fitted sums follow the points more closely than fitted products."}} tags=["hide-input"]
 years = q0.reset_index().groupby("country", observed=True)["year"]
 longest = (years.max() - years.min()).idxmax()
-shown = years.get_group(longest).quantile([0, 0.5, 1], interpolation="nearest")
-middle = (edges[:-1] + edges[1:]) / 2
-
 fig, ax = plt.subplots()
-for year in shown:
-    rows = infants[(infants["country"] == longest) & (infants["year"] == year)]
-    rates = 1e5 * rows["deaths"] / rows["exposure"]
-    ax.plot(middle, rates, "o", color="0.4", markerfacecolor="none")
+for year in years.get_group(longest).quantile([0, 0.5, 1], interpolation="nearest"):
+    rows = infants.query("country == @longest and year == @year")
+    ax.plot(middle, 1e5 * rows["deaths"] / rows["exposure"], "o", color="0.4", mfc="none")
     for law, style in {SUM: "C0-", PRODUCT: "C1--"}.items():
         hazard = np.diff(ic.fit_hazard(rows, law).cumulative_hazard(edges)) / np.diff(edges)
         ax.plot(middle, 1e5 * hazard, style)
     ax.text(400, 1e5 * hazard[-1], str(year), color="0.4", va="center")
 ax.text(0.05, 0.14, "Sum", color="C0", transform=ax.transAxes)
 ax.text(0.05, 0.06, "Product (dashed)", color="C1", transform=ax.transAxes)
-ax.set(xscale="log", yscale="log", xlim=(3, 650), xlabel="Age in days")
-ax.set_ylabel("Deaths per 100,000 days lived")
-ax.set_xticks([7, 28, 91, 365], ["7", "28", "91", "365"])
+ax.set(xscale="log", yscale="log", xlabel="Age in days", ylabel="Deaths per 100,000 days lived")
+ax.set(xlim=(3, 650), xticks=[7, 28, 91, 365], xticklabels=[7, 28, 91, 365])
 ax.yaxis.set_major_formatter("{x:g}")
 ax.minorticks_off()
 plt.show()
 
 # %% [markdown]
 # (fig-elsewhere-opening)=
-# **Fig. 9.1** The first, middle and last life tables of the longest series (country code
-# {eval}`str(longest)`). Circles are death rates, where not zero, and the
-# lines join each law's averages over the same age groups.
+# **Fig. 9.1** The first, middle and last life tables of the series that spans the most years
+# (country code {eval}`str(longest)`). Circles are death rates, where not zero, and the lines join
+# each law's averages over the same age groups.
 
 # %% [markdown]
 # In [Fig. 9.1](#fig-elsewhere-opening) the level falls a long way, and the curve changes its shape as
 # it falls. This chapter tries the book's laws on {eval}`f"{len(q0):,}"` such tables, sets them
 # against the model that demographers use for this purpose, and looks for the birth hump in a second
-# country. All of these places register their deaths, and nearly all are now rich.
+# country. All of these places, the US among them, register their deaths, and nearly all are now
+# rich.
 #
 # ```{admonition} In this chapter
 # **You will learn to**
@@ -91,7 +87,7 @@ plt.show()
 # **You need** the laws of [chapter 2](02_hazard_family.py), the hump of
 # [chapter 4](04_birth_hump.py) and the graduation of [chapter 7](07_your_own_data.py).
 #
-# **Allow** about 45 minutes, and another 45 for the exercises.
+# **Allow** about 45 minutes, and another 80 for all six exercises.
 # ```
 #
 # ## The sum and the product, in every table
@@ -112,6 +108,39 @@ closer = sums.deviance < products.deviance
 # the extra one with the AIC. The database gives rates without counts, so each table is scaled to
 # 100,000 births, and its deviance is only a measure of distance.
 #
+# What would we have seen if the product were the true law? Take every twentieth table, draw its
+# deaths afresh from its fitted product, and run the same contest.
+
+# %%
+made_up = infants[infants.groupby(KEY, observed=True).ngroup() % 20 == 0]
+made_up = made_up.drop(columns=["at_risk", "censored"])
+true_rates = np.diff(ic.fit_hazard(made_up, PRODUCT).cumulative_hazard(edges)) / np.diff(edges)
+made_up["deaths"] = np.random.default_rng(1).poisson(true_rates.ravel() * made_up["exposure"])
+gain = ic.fit_hazard(made_up, PRODUCT).deviance - ic.fit_hazard(made_up, SUM).deviance
+
+# %% [markdown]
+# The sum is now the wrong law, yet it is closer in {eval}`f"{(gain > 0).mean():.0%}"` of these
+# tables. So counting the closer fits tells us almost nothing. The size of the lead says more: its
+# median is {eval}`f"{gain.median():.1f}"` here, and
+# {eval}`f"{(products.deviance - sums.deviance).median():.1f}"` in the national tables. But that
+# rests on the 100,000 births, since a smaller country has more noise for a law to follow.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-elsewhere-closer",
+    "Law A fits a thousand tables more closely than law B, which has one parameter fewer. "
+    "What follows?",
+    {
+        "Little: A might do so even if B were true.": "A spare parameter follows the noise in "
+        "every table. Score both laws on ages that neither has seen.",
+        "A is right: a thousand wins cannot be luck.": "They are not luck, but A has the same "
+        "head start in each table. More tables do not remove it.",
+        "A will predict new ages better than B does.": "A law that bends to the noise can fit "
+        "better and predict worse.",
+    },
+)
+
+# %% [markdown]
 # ### Hold out some ages
 #
 # A fairer test hides some age groups, fits the rest, and scores the hidden ones. To save time we
@@ -142,42 +171,65 @@ gaps = {
 }
 ends = {name: hidden_deviance(law, edges[12:15]) for name, law in laws.items()}
 
-# %% tags=["remove-input"]
+# %% [markdown]
+# Both jobs can be done with no law at all, by a straight line on log axes. For a gap, the line joins
+# its neighbours. For the last three months, it is fitted to the six before.
+
+# %%
+x, y = np.log(middle), np.log(deaths.clip(lower=0.5) / exposure)[::5].to_numpy()
+
+
+def line_deviance(log_rates, hidden):
+    return 2 * kl_div(deaths[::5], np.exp(log_rates) * exposure[::5])[hidden]
+
+
+def joined(hidden):
+    kept = ~deaths.columns.isin(hidden)
+    return line_deviance([np.interp(x, x[kept], row[kept]) for row in y], hidden)
+
+
+gaps["Line"] = pd.concat(map(joined, rounds), axis=1).sort_index(axis=1)
+slope, intercept = np.polyfit(x[6:12], y[:, 6:12].T, 1)
+ends["Line"] = line_deviance(intercept[:, None] + slope[:, None] * x, edges[12:15])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+by_age = pd.concat(gaps)
 trials = {
-    "All the gaps": gaps,
-    "Gaps in weeks 2-4": {name: each.loc[:, :27] for name, each in gaps.items()},
-    "Gaps in months 2-11": {name: each.loc[:, 28:] for name, each in gaps.items()},
-    "The last three months": ends,
+    "All the gaps": by_age,
+    "Gap in week 2": by_age[[7]],
+    "Gaps in weeks 3-4": by_age[[14, 21]],
+    "Gaps in months 2-11": by_age.loc[:, 28:],
+    "The last three months": pd.concat(ends),
 }
-scores = {
-    trial: pd.DataFrame({name: each.sum(axis=1, skipna=False) for name, each in parts.items()})
-    for trial, parts in trials.items()
-}
-held = pd.DataFrame({trial: score.median() for trial, score in scores.items()}).T
-wins = pd.Series({trial: (s["Sum"] < s["Product"]).mean() for trial, s in scores.items()})
-held["Sum beats product, %"] = 100 * wins
+scores = {trial: each.sum(axis=1, skipna=False).unstack(0) for trial, each in trials.items()}
+held = pd.DataFrame({trial: score[list(gaps)].median() for trial, score in scores.items()}).T
+for name, rival in {"Sum beats product, %": "Product", "Sum beats line, %": "Line"}.items():
+    held[name] = [100 * (score["Sum"] < score[rival]).mean() for score in scores.values()]
 plots.show_table(held, f"Median deviance at hidden ages, in {len(q0[::5])} tables", "{:.1f}")
-won = wins.map("{:.0%}".format).tolist()
+won, won_line = held.iloc[:, -2:].map("{:.0f}%".format).to_numpy().T.tolist()
 last = scores["The last three months"]
-wild = int((last["Sum"] > last["Product"].max()).sum())
 
 # %% [markdown]
-# Over all the gaps, the sum beats the product in {eval}`won[0]` of the tables. It wins
-# {eval}`won[1]` in the early weeks and {eval}`won[2]` in the months. With no count for the first
-# day, a few points must fix the steepest part of the curve, and a flexible law can bend through
-# them in more than one way. In the last three months the sum wins {eval}`won[3]`. A median can hide a
-# disaster, though: the sum exceeds the product's worst miss in {eval}`wild` of these tables.
+# Over all the gaps, the sum beats the product in {eval}`won[0]` of the tables: {eval}`won[1]` in the
+# second week, {eval}`won[2]` in weeks 3 and 4, and {eval}`won[3]` in the months. With no count for
+# the first day, a few points must fix the steepest part of the curve, and a flexible law can bend
+# through them in more than one way.
+#
+# In the last three months the sum wins {eval}`won[4]`. A median can hide a disaster, though: the sum
+# exceeds the product's worst miss in {eval}`int((last["Sum"] > last["Product"].max()).sum())` of these
+# tables. And it beats the straight line in only {eval}`won_line[4]` there, and in {eval}`won_line[0]`
+# over the gaps. A law sums up a curve in a few numbers, but we do not need one to guess a missing age.
 #
 # ### How the shape moves
 #
-# In the US, the product's $b$ is positive: late in infancy, risk falls exponentially. We can follow
+# In chapter 2 the product's $b$ was positive, so its exponential fell with age. We can follow
 # $b$ as mortality falls, beside a measure of shape that needs no law.
 
 # %%
 neonatal = deaths.loc[:, :27].sum(axis=1) / deaths.sum(axis=1)
 b = products.params["b"]
 
-# %% mystnb={"image": {"alt": "Two scatter plots against infant mortality, which falls from left to right. Above, the neonatal share of deaths is lowest where mortality is highest. Below, the product's b is scattered on both sides of zero. A black line joins the medians."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two scatter plots against infant mortality, which falls from left to right. Above, the neonatal share of deaths is lowest where mortality is highest. Below, the product's b is scattered on both sides of zero. A black line joins the medians."}} tags=["hide-input"]
 fig, axes = plt.subplots(2, sharex=True, figsize=(6, 5.6))
 tenth = pd.qcut(q0, 10, labels=False)
 for ax, values in zip(axes, [100 * neonatal, 1000 * b], strict=True):
@@ -185,9 +237,9 @@ for ax, values in zip(axes, [100 * neonatal, 1000 * b], strict=True):
     ax.plot(1000 * q0.groupby(tenth).median(), values.groupby(tenth).median(), color="black")
 axes[0].set_ylabel("Deaths before day 28, %")
 axes[1].axhline(0, color="0.5", linewidth=0.8)
-axes[1].set(xscale="log", ylim=(-6, 6), ylabel="Product's b, per 1,000 days")
-axes[1].set_xticks([2, 5, 10, 20, 50, 100], ["2", "5", "10", "20", "50", "100"])
-axes[1].set_xlabel("Infant deaths per 1,000 births, from high to low")
+axes[1].set(xscale="log", xlabel="Infant deaths per 1,000 births, from high to low")
+axes[1].set(ylim=(-6, 6), ylabel="Product's b, per 1,000 days")
+axes[1].set_xticks([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100])
 axes[1].minorticks_off()
 axes[1].invert_xaxis()
 plt.show()
@@ -199,26 +251,26 @@ plt.show()
 # {eval}`int((b.abs() > 0.006).sum())` more distant dots.
 
 # %% [markdown]
-# Where $b$ is negative in [Fig. 9.2](#fig-elsewhere-shape), the product's exponential *rises* with age.
-# Does that mean that late infancy is different there? Not by itself, for one $b$ must serve the
-# whole year. So we fit again without the first week, and also give the US table the same coarse
-# ages, to see if they alone turn the sign.
+# In [Fig. 9.2](#fig-elsewhere-shape) the first four weeks take a growing share of the deaths as
+# mortality falls from its highest levels. In the original data the rise is not steady: the share
+# peaks near 20 deaths per 1,000, dips near 10, and partly recovers.
+#
+# Where $b$ is negative, the product's exponential *rises* with age. That does not set other countries
+# apart from the US: in the original data it is so in all of the US's own tables above 20 per 1,000.
+# Does it mean that late infancy was different then? Not by itself, for one $b$ must serve the whole
+# year. So we fit again without the first week, and also give chapter 2's table the same coarse ages,
+# to see if they alone turn the sign.
 
 # %%
 later_b = ic.fit_hazard(fifth, PRODUCT, ages=(7, YEAR)).params["b"]
 us_coarse = ic.life_table(daily, breaks=edges.round())
 us_b = ic.fit_hazard(us_coarse, PRODUCT).params["b"]
 
-# %% tags=["remove-input"]
-shape = pd.DataFrame(
-    {
-        "Neonatal share, median": neonatal.groupby(level, observed=True).median(),
-        "Product's b < 0": (b < 0).groupby(level, observed=True).mean(),
-        "The same, from day 7": (later_b < 0).groupby(level[::5], observed=True).mean(),
-        "Sum's b < 0": (sums.params["b"] < 0).groupby(level, observed=True).mean(),
-    }
-)
-plots.show_table(shape[::-1], "Shape by level of mortality, and shares of tables", "{:.0%}")
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+shape = neonatal.groupby(level, observed=True).median().to_frame("Neonatal share, median")
+for name, each in {"Product's b < 0": b, "The same, from day 7": later_b}.items():
+    shape[name] = (each < 0).groupby(level.loc[each.index], observed=True).mean()
+plots.show_table(shape[::-1], "Shape by deaths per 1,000, and shares of tables", "{:.0%}")
 rising = [f"{(each[q0.loc[each.index] > 0.02] < 0).mean():.0%}" for each in (b, later_b)]
 share = shape["Neonatal share, median"].map("{:.0%}".format)
 
@@ -229,7 +281,23 @@ share = shape["Neonatal share, median"].map("{:.0%}".format)
 # holds the later curve up. So the product's $b$ is a poor measure of how risk falls in late
 # infancy. Treat the sum's parameters with care too: many of its fits have a rival peak, as
 # `sums.notes` reports.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-elsewhere-sign",
+    "A product fitted to the whole first year has a negative b. What does that say about the "
+    "death rate in late infancy?",
+    {
+        "Little: the first week can set the sign.": "The power and the exponential share the "
+        "work. A steep power suits the first week, and a negative b then offsets it later.",
+        "It rises with age in the last months.": "One factor rises, but the power still falls, "
+        "and the hazard is the two multiplied together.",
+        "Some new cause of death appears there.": "A parameter describes the fitted curve. It "
+        "names no cause, and its sign can change with the ages that are fitted.",
+    },
+)
+
+# %% [markdown]
 # ## A model learned from the tables
 #
 # A law is a formula in age. A [model life table](glossary.md#terms) has no such formula: it learns
@@ -312,13 +380,29 @@ with warnings.catch_warnings():
     curves = pd.concat(map(held_out_curves, np.unique(country)))
 by_model = pd.DataFrame(np.diff(curves, prepend=0), curves.index, deaths.columns)
 
-# %% [markdown]
-# The rivals are two rules of [chapter 5](05_average_age.py), the shifted power, which is the richest
-# of our three laws that three groups can fix, and the graduation of chapter 7. Graduation learns
-# afresh without each country. The rules keep their published coefficients, which rest partly on
-# these same countries.
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-elsewhere-countries",
+    "Why hold out whole countries, and not tables picked at random?",
+    {
+        "A country's other years would give it away.": "Neighbouring years are much alike. A "
+        "user who needs the model has no detailed table from the same country.",
+        "It leaves more tables to learn from.": "A random split can leave just as many. What "
+        "matters is how like the hidden tables they are.",
+        "It shows that the model works in any country.": "It speaks only for countries like "
+        "these. All of them register their deaths, and nearly all are now rich.",
+    },
+)
 
-# %% tags=["hide-input"]
+# %% [markdown]
+# We score by the root mean square error (RMSE). The rivals are two rules of [chapter
+# 5](05_average_age.py), the shifted power, which is the richest of our three laws that three groups
+# can fix, and the graduation of chapter 7. With a break at day 28, graduation learns afresh without
+# each country; with month 3 it is a plain cubic, and learns nothing. So we add a straight line,
+# fitted to the other countries, from the share of deaths before the break to the mean age. The
+# rules keep their published coefficients, which rest partly on these same countries.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 estimates = {(inputs, "Model"): mean_age(by_model.loc[inputs]) for inputs in INPUTS}
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", ".*outside the range")
@@ -329,62 +413,62 @@ coarse = {
     inputs: ic.life_table(infants, by=KEY, breaks=[0, *sorted(INPUTS[inputs])])
     for inputs in list(INPUTS)[2:]
 }
-for inputs, table in coarse.items():
+left_out = country == np.unique(country)[:, None]
+for inputs in "q0, day 28", "q0, days 7 and 28":
     estimates[inputs, "Graduation"] = pd.concat(
         ic.mean_age_at_death(
-            table[np.repeat(country == name, len(INPUTS[inputs]))],
-            reference=infants[np.repeat(country != name, 15)],
+            coarse[inputs][own.repeat(len(INPUTS[inputs]))], reference=infants[~own.repeat(15)]
         )
-        for name in np.unique(country)
+        for own in left_out
     )
+estimates["q0, month 3", "Graduation"] = ic.mean_age_at_death(coarse["q0, month 3"], method="cubic")
 power = ic.fit_hazard(coarse["q0, days 7 and 28"], "shifted-power")
 by_power = pd.DataFrame(-np.diff(power.survival(edges)), q0.index, deaths.columns)
 estimates["q0, days 7 and 28", "Shifted power"] = mean_age(by_power)
 
-errors = pd.DataFrame(estimates).loc[q0.index, list(INPUTS)].sub(mean_age(deaths), axis=0)
+truth = mean_age(deaths)
+for inputs in "q0, day 28", "q0, month 3":
+    early = q[INPUTS[inputs][1]] / q0
+    estimates[inputs, "Straight line"] = guess = pd.Series(np.nan, q0.index)
+    for own in left_out:
+        guess[own] = np.polyval(np.polyfit(early[~own], truth[~own], 1), early[own])
+
+errors = pd.DataFrame(estimates).loc[q0.index, list(INPUTS)].sub(truth, axis=0)
 rmse = (errors**2).groupby(level, observed=True).mean().T ** 0.5
 rmse.insert(0, "All", (errors**2).mean() ** 0.5)
-rmse = rmse.rename_axis(index=["Inputs", "Method"], columns=None)
-plots.show_table(
-    rmse, "Error of the mean age in days (root mean square), by deaths per 1,000", "{:.1f}"
-)
-
-# %% tags=["remove-input"]
+plots.show_table(rmse, "Error of the mean age in days (RMSE), by deaths per 1,000", "{:.1f}")
 miss = rmse["All"].map("{:.1f}".format)
 by_country = (errors**2).groupby(country).mean()
-ahead = {
-    inputs: f"{(by_country[inputs].idxmin(axis=1) == 'Model').sum()} of {len(by_country)}"
-    for inputs in INPUTS
-}
-
-
-def misplaced(by_group):
-    shares = [each.div(each.sum(axis=1), axis=0) for each in (by_group, deaths)]
-    return (shares[0] - shares[1]).abs().sum(axis=1).mean() / 2
-
+leads = by_country.rsub(by_country.xs("Model", axis=1, level=1), level=0) < 0
+ahead = leads.sum().map(lambda count: f"{count} of {len(leads)}")
 
 spread = ic.graduate(coarse["q0, days 7 and 28"], edges, method="cubic")
-whole = {
-    "model": misplaced(by_model.loc["q0, days 7 and 28"]),
-    "power": misplaced(by_power),
-    "cubic": misplaced(spread.pivot(index=KEY, columns="age", values="deaths")),
-}
+by_cubic = spread.pivot(index=KEY, columns="age", values="deaths")
+seen, *guesses = (
+    each.div(each.sum(axis=1), axis=0)
+    for each in (deaths, by_model.loc["q0, days 7 and 28"], by_power, by_cubic)
+)
+misplaced = [f"{(each - seen).abs().sum(axis=1).mean() / 2:.1%}" for each in guesses]
 
 # %% [markdown]
-# Read down the first column: what you know matters more than the method. From $q_0$ alone the model
-# misses by {eval}`miss["q0", "Model"]` days, and beats the rule in {eval}`ahead["q0"]` countries.
-# In the original data the rule is the closer up to 50 deaths per 1,000, and far worse above. Adding
-# under-five mortality gives the model an error of {eval}`miss["q0, q5", "Model"]` days. It must then
-# read the shape of infancy from the deaths at ages one to four, which are a poor guide to it.
+# From $q_0$ alone the model misses by {eval}`miss["q0", "Model"]` days, and beats the rule in
+# {eval}`ahead["q0", "Andreev-Kingkade"]` countries. In the original data the rule is the closer up
+# to 50 deaths per 1,000, and far worse above. Adding under-five mortality makes the model *worse*,
+# at {eval}`miss["q0, q5", "Model"]` days, for it must then take the whole shape of infancy from the
+# deaths at ages one to four. They are a weak guide, but not a useless one: the Alexander-Root rule
+# misses by {eval}`miss["q0, q5", "Alexander-Root"]`.
 #
-# One break within the first year helps far more. With day 28, the model beats graduation in
-# {eval}`ahead["q0, day 28"]` countries, and with month 3 in {eval}`ahead["q0, month 3"]`. A third
-# input need not help the model, which has only two numbers to move: to approach day 7, it gives up
-# its match at day 28.
+# One break within the first year helps more than any choice of method. With day 28, the model beats
+# graduation in {eval}`ahead["q0, day 28", "Graduation"]` countries, and with month 3 in
+# {eval}`ahead["q0, month 3", "Graduation"]`. That last lead comes mostly from having learned at
+# all: the straight line misses by {eval}`miss["q0, month 3", "Straight line"]` days, and the model
+# by {eval}`miss["q0, month 3", "Model"]`. A break at day 7 as well hardly helps graduation, and it
+# harms the model, which has only two numbers to move: to approach day 7, it gives up its match at
+# day 28. So if the mean age is what you want, do not give it day 7.
 #
 # The mean is only one feature of a curve. From the three groups, the model puts on average
-# {eval}`f"{whole['model']:.1%}"` of a table's deaths in the wrong one of the 15, the shifted power
-# {eval}`f"{whole['power']:.1%}"`, and graduation's cubic {eval}`f"{whole['cubic']:.1%}"`.
+# {eval}`misplaced[0]` of a table's deaths in the wrong one of the 15, the shifted power
+# {eval}`misplaced[1]`, and graduation's cubic {eval}`misplaced[2]`.
 #
 # ## The birth hump in England and Wales
 #
@@ -423,7 +507,7 @@ weekly = {
     "US, 2014": us_weekly.query("cohort == 2014 and group == 'all'"),
 }
 
-# %% mystnb={"image": {"alt": "Weekly death rates on a log axis from week 24 to week 76. England and Wales and the US both show a hump near week 38. After week 44, the two versions of the English and Welsh curve part: one keeps falling and the other is nearly flat."}} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Weekly death rates on a log axis from week 24 to week 76. England and Wales and the US both show a hump near week 38. After week 44, the two versions of the English and Welsh curve part: one keeps falling and the other is nearly flat."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 styles = zip(weekly.items(), ["C0-", "C1--", "k."], [0.84, 0.76, 0.92], strict=True)
 for (name, table), style, height in styles:
@@ -444,7 +528,7 @@ plt.show()
 # Around term the two lines of [Fig. 9.3](#fig-elsewhere-hump) agree, because stillbirths and early deaths
 # are dated to a week or so. Later they part. An even spread is implausible, but it shows how little
 # the counts say about the baseline from which the hump is measured. We fit chapter 4's four shapes to
-# each table.
+# each table, and again from week 28, which leaves out the steep fall at the start.
 
 # %%
 shapes = list(product(["gompertz", "bent"], ["gaussian", "skewed"]))
@@ -453,47 +537,74 @@ humps = {
     for name, table in weekly.items()
     for shape in shapes
 }
+from_28 = {
+    (name, *shape): ic.fit_birth_hump(weekly[name][4:], baseline=shape[0], hump=shape[1])
+    for name, *shape in humps
+}
 
-# %% tags=["remove-input"]
-hump = pd.DataFrame(
-    {
-        "Peak, week": {key: 24 + fit.params["c"] for key, fit in humps.items()},
-        "Share, %": {key: 100 * fit.curves(52)["hump_share"].item() for key, fit in humps.items()},
-        "Deviance": {key: fit.deviance for key, fit in humps.items()},
-    }
-).rename_axis(["Table", "Baseline", "Hump"])
-plots.show_table(
-    hump, "The hump's peak, and its share of deaths in the year from week 24", "{:.1f}"
-)
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+hump = pd.DataFrame({"Peak, week": {key: 24 + fit.params["c"] for key, fit in humps.items()}})
+hump["Deviance"] = [fit.deviance for fit in humps.values()]
+for name, fits in {"Share, %": humps, "The same, from week 28": from_28}.items():
+    hump[name] = [100 * fit.curves(52)["hump_share"].item() for fit in fits.values()]
+plots.show_table(hump, "The hump, and its share of deaths in the year from week 24", "{:.1f}")
 ours, theirs = hump[:8], hump[8:]
-spans = [
-    f"{part['Share, %'].min():.0f}% to {part['Share, %'].max():.0f}%" for part in (ours, theirs)
-]
+spans, spans_28 = (
+    [f"{part[column].min():.0f}% to {part[column].max():.0f}%" for part in (ours, theirs)]
+    for column in hump.columns[2:]
+)
+moves = [f"{np.ptp(ours['Share, %'].to_numpy().reshape(2, 4), axis).max():.0f}" for axis in (0, 1)]
 peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 
 # %% [markdown]
 # With the plainest shape, the two countries look alike. But in the original data a bent baseline,
-# which changes little in the US, fits England and Wales far better and enlarges the hump. Since graduation
-# has smoothed the counts, these deviances can rank the shapes but cannot test them. The table also
-# describes one calendar year and not a cohort, and it omits the deaths without a usable week of
-# gestation, about a tenth of the infant deaths.
+# which changes little in the US, fits England and Wales far better and enlarges the hump. The way of
+# spreading the deaths moves the share by up to {eval}`moves[0]` points, and the choice of shape by up
+# to {eval}`moves[1]`. Nor is that range a bound. Fitted from week 28, the share runs from
+# {eval}`spans_28[0]`, and in the US from {eval}`spans_28[1]`. In the original data the highest of
+# those is hardly a birth hump: it has widened to the limit of the search, and taken the baseline's
+# place.
 #
+# Since graduation has smoothed the counts, these deviances can rank the shapes but cannot test them.
+# The table also describes one calendar year and not a cohort, and it omits the deaths without a
+# usable week of gestation, about a tenth of the infant deaths.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+practice.ask(
+    "q-elsewhere-range",
+    "Several shapes give the hump shares that lie far apart. What is the range from the lowest "
+    "to the highest?",
+    {
+        "A record of the choices that we tried.": "Another shape, or another first week for the "
+        "fit, can fall outside it. It shows how much the assumptions matter.",
+        "An interval with 95% confidence.": "That would measure chance under one shape. These "
+        "fits all use the same deaths.",
+        "A pair of bounds on the true share.": "Nothing makes the true shape one of ours, and "
+        "the counts do not say which deaths belong to the hump.",
+    },
+)
+
+# %% [markdown]
 # ## What we found
 #
-# - The sum fits {eval}`f"{closer.mean():.1%}"` of national tables more closely than the product. At
-#   hidden ages it wins {eval}`won[0]` when filling gaps, and {eval}`won[3]` when extrapolating to
-#   the last three months.
+# - The sum fits {eval}`f"{closer.mean():.1%}"` of national tables more closely than the product, but
+#   also {eval}`f"{(gain > 0).mean():.0%}"` of tables drawn from the product itself.
+# - At hidden ages the sum beats the product in {eval}`won[0]` of tables when filling gaps, and in
+#   {eval}`won[4]` when extrapolating to the last three months. It beats a straight line in only
+#   {eval}`won_line[0]` and {eval}`won_line[4]`.
 # - The median neonatal share of infant deaths is {eval}`share["Over 50"]` above 50 deaths per 1,000,
-#   {eval}`share["20-50"]` from 20 to 50, and {eval}`share["Under 10"]` under 10.
+#   {eval}`share["20-50"]` from 20 to 50, and {eval}`share["Under 10"]` under 10. In the original
+#   data it peaks near 20 and dips near 10.
 # - Above 20 per 1,000, the product's exponential rises with age in {eval}`rising[0]` of tables, but
 #   in {eval}`rising[1]` without the first week.
 # - With countries held out, the under-five model misses the mean age at death by
 #   {eval}`miss["q0", "Model"]` days from $q_0$ alone, and by {eval}`miss["q0, day 28", "Model"]` with
-#   day 28, against graduation's {eval}`miss["q0, day 28", "Graduation"]`. In the original data it
-#   beats graduation with a break at month 3, and loses with breaks at days 7 and 28.
+#   day 28, against graduation's {eval}`miss["q0, day 28", "Graduation"]`. It beats graduation with a
+#   break at month 3, where a straight line does nearly as well. Adding day 7 to day 28 makes it worse.
 # - England and Wales have a birth hump too. The plainest shape puts its peak at week
 #   {eval}`peaks[0]`, against {eval}`peaks[1]` in the US. Its share of deaths runs from
-#   {eval}`spans[0]` with the assumptions, where the US share runs from {eval}`spans[1]`.
+#   {eval}`spans[0]` with the assumptions, where the US share runs from {eval}`spans[1]`. Fitted from
+#   week 28, the two ranges are {eval}`spans_28[0]` and {eval}`spans_28[1]`.
 #
 # ### Where we differ from the papers
 #
@@ -507,16 +618,26 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # :label: elsewhere-shapes
 # :enumerator: 9.1
 #
-# Two countries lose 30 children in 1,000 by age five. One has $k = -0.5$ and the other $k = 0.5$.
-# Which has the higher infant mortality, and which the higher mean age at infant death? Check.
+# Two countries lose 30 children in 1,000 by age five. The first has $k = -0.5$ and the second
+# $k = 0.5$. Guess which has the higher infant mortality, and which the higher mean age at infant
+# death. Then give their infant deaths per 1,000 births, and the `a0` of `model.predict` in days.
 # ```
-#
+
+# %% tags=["starter"]
+per_1000 = [..., ...]
+a0_days = [..., ...]
+practice.check("elsewhere-shapes", [*per_1000, *a0_days], within=0.005)
+
+# %% [markdown]
 # ````{solution} elsewhere-shapes
 # :class: dropdown
 #
 # ```python
-# print(1000 * model.probabilities(0.03, [-0.5, 0.5])[[28, YEAR]].round(4))
-# print(YEAR * model.predict(q={5 * YEAR: 0.03}, k=[-0.5, 0.5])["a0"])
+# per_1000 = 1000 * model.probabilities(0.03, [-0.5, 0.5])[YEAR]
+# a0_days = YEAR * model.predict(q={5 * YEAR: 0.03}, k=[-0.5, 0.5])["a0"]
+# for k, infant, days in zip([-0.5, 0.5], per_1000, a0_days):
+#     print(f"k = {k:+}: {infant:.1f} per 1,000, at a mean age of {days:.1f} days")
+# practice.check("elsewhere-shapes", [*per_1000, *a0_days], within=0.005)
 # ```
 #
 # A negative $k$ brings deaths forward. More of the 30 fall in infancy, and earlier within it, so the
@@ -527,10 +648,18 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # :label: elsewhere-missing
 # :enumerator: 9.2
 #
-# Remove a quarter of every table's neonatal deaths, and estimate $k$ from day 28 and age five. How
-# many tables does that push above the range of the true ones?
+# Suppose that every register misses a quarter of its neonatal deaths. Subtract `q[28] / 4` from both
+# `q[28]` and `q[5 * YEAR]`, and let `model` find $k$ from those two inputs, before and after. Give
+# the median rise in $k$, and the number of tables whose new $k$ is above the highest of the old.
+# Expect a warning about tables beyond the model's range.
 # ```
-#
+
+# %% tags=["starter"]
+median_rise = ...
+too_high = ...
+practice.check("elsewhere-missing", [median_rise, too_high], within=0.02)
+
+# %% [markdown]
 # ````{solution} elsewhere-missing
 # :class: dropdown
 #
@@ -538,13 +667,15 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # lost = q[28] / 4
 # with warnings.catch_warnings():
 #     warnings.simplefilter("ignore", UserWarning)
-#     true = model.predict(q={28: q[28], 5 * YEAR: q[5 * YEAR]})["k"]
-#     seen = model.predict(q={28: q[28] - lost, 5 * YEAR: q[5 * YEAR] - lost})["k"]
-# print(f"{(seen - true).median():.2f}, {(seen > true.max()).mean():.0%}")
+#     old = model.predict(q={28: q[28], 5 * YEAR: q[5 * YEAR]})["k"]
+#     new = model.predict(q={28: q[28] - lost, 5 * YEAR: q[5 * YEAR] - lost})["k"]
+# median_rise, too_high = (new - old).median(), (new > old.max()).sum()
+# print(f"k rises by {median_rise:.2f}, and {too_high} of {len(new):,} tables stand out")
+# practice.check("elsewhere-missing", [median_rise, too_high], within=0.02)
 # ```
 #
-# Every $k$ rises, but few leave the range. Real populations vary so much that a register can lose
-# many early deaths and still look ordinary.
+# The loss raises $k$, but few tables leave the range. Populations vary so much that a register can
+# lose many early deaths and still look ordinary.
 # ````
 #
 # ```{exercise} Is the shape a country's own?
@@ -562,11 +693,109 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # with warnings.catch_warnings():
 #     warnings.simplefilter("ignore", UserWarning)
 #     k = model.predict(q={5 * YEAR: q[5 * YEAR], 28: q[28]})["k"].reset_index()
-# print(k.groupby("country", observed=True)["k"].agg(["mean", "std"]).round(2))
-# print(k.groupby(k["year"] // 10 * 10)["k"].mean().round(2))
+# for name, groups in {"country": k["country"], "decade": k["year"] // 10}.items():
+#     means = k.groupby(groups, observed=True)["k"].transform("mean")
+#     print(f"By {name}, k has an SD of {means.std():.2f} between groups,", end=" ")
+#     print(f"and {(k['k'] - means).std():.2f} within")
 # ```
 #
-# Compare the spread within a country with that between countries, and test your choice on years that
-# you hold out. The last question has no settled answer. Rules for registering very early births as
-# live or still move deaths into and out of the first week, and so change $k$ with no change in health.
+# Much of the spread lies within countries, so a country's average over a century is a rough guide.
+# Try its nearest years instead, and test your choice on years that you hold out.
+#
+# The last question has no settled answer. Rules for registering very early births as live or still
+# move deaths into and out of the first week, and so change $k$ with no change in health.
+# ````
+#
+# ```{exercise} Fill a gap by hand
+# :label: elsewhere-gap
+# :enumerator: 9.4
+#
+# In a made-up table, the death rate per 100,000 days lived is 90 at day 10, and 10 at day 90. A hidden
+# group, centred on day 20, has 200,000 days lived and $D = 110$ deaths. Join the two rates by a
+# straight line on log axes. Give the deaths $\mu$ that the line expects in the hidden group, and
+# their deviance, $2\,[D \ln(D/\mu) - (D - \mu)]$.
+# ```
+
+# %% tags=["starter"]
+mu = ...
+gap_deviance = ...
+practice.check("elsewhere-gap", [mu, gap_deviance], within=0.02)
+
+# %% [markdown]
+# ````{solution} elsewhere-gap
+# :class: dropdown
+#
+# Nine times the age gives a ninth of the rate, so the line has slope $-1$, and twice the age gives
+# half the rate. A line on ordinary axes would give a rate of 80, which is far too high.
+#
+# ```python
+# mu = 45 / 100_000 * 200_000
+# gap_deviance = 2 * (110 * np.log(110 / mu) - (110 - mu))
+# print(f"{mu:.0f} deaths expected, and a deviance of {gap_deviance:.2f}")
+# practice.check("elsewhere-gap", [mu, gap_deviance], within=0.02)
+# ```
+# ````
+#
+# ```{exercise} Is the dip in every country?
+# :label: elsewhere-dip
+# :enumerator: 9.5
+#
+# The line in [Fig. 9.2](#fig-elsewhere-shape) pools countries, so its dip might only show which of
+# them have tables at each level. For each name in `country`, find the median of `neonatal` at 15 to
+# 25 infant deaths per 1,000, and again at 7 to 12. Give the number of countries that have tables in
+# both bands, and the number of those in which the share is lower in the second.
+# ```
+
+# %% tags=["starter"]
+in_both = ...
+dipping = ...
+practice.check("elsewhere-dip", [in_both, dipping])
+
+# %% [markdown]
+# ````{solution} elsewhere-dip
+# :class: dropdown
+#
+# ```python
+# earlier, later = (
+#     neonatal.where((1000 * q0).between(*band)).groupby(country).median()
+#     for band in [(15, 25), (7, 12)]
+# )
+# change = (later - earlier).dropna()
+# in_both, dipping = len(change), (change < 0).sum()
+# print(f"The share falls in {dipping} of {in_both} countries. It rises in:")
+# print(*change.index[change > 0])
+# practice.check("elsewhere-dip", [in_both, dipping])
+# ```
+#
+# In the original data the dip survives in most countries, so pooling did not make it. But it is no
+# law of falling mortality, for some countries go the other way between these two bands.
+# ````
+#
+# ```{exercise} Or is it only chance?
+# :label: elsewhere-chance
+# :enumerator: 9.6
+#
+# England and Wales have far fewer deaths than the US. Could that alone make the four shapes disagree
+# about the hump's share? Draw a few tables with the US weekly rates and the English and Welsh numbers
+# at risk, and fit the four shapes to each.
+# ```
+#
+# ````{solution} elsewhere-chance
+# :class: dropdown
+#
+# ```python
+# small, us = weekly["England and Wales, cubic"], weekly["US, 2014"][:52]
+# us_risk = (us["deaths"] / us["at_risk"]).to_numpy()
+# rng = np.random.default_rng(1)
+# for draw in range(3):
+#     drawn = small.assign(deaths=rng.poisson(us_risk * small["at_risk"]))
+#     drawn["at_risk"] = small["at_risk"][0] - drawn["deaths"].cumsum() + drawn["deaths"]
+#     fits = [ic.fit_birth_hump(drawn, baseline=base, hump=bell) for base, bell in shapes]
+#     print("Drawn:", *(f"{fit.curves(52)['hump_share'].item():.0%}" for fit in fits))
+# print("England and Wales:", *(f"{value:.0f}%" for value in ours["Share, %"][:4]))
+# ```
+#
+# Within each drawn table the shapes agree to a few points. In the original data they disagree far
+# more for England and Wales, so its curve is not just a noisy copy of the US one. Three draws are a
+# first look, and more would show how rare a wide range is.
 # ````
