@@ -18,7 +18,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
-from matplotlib.lines import Line2D
 
 from infantcore import plots, replication
 
@@ -37,6 +36,10 @@ n_with_setting, n_awaiting = (f"{(needy['grade'] == g).sum():,}" for g in GRADES
 def say(tag, text):
     # The dark theme would put an HTML output in a light box.
     display(Markdown(f"<{tag}>{escape(text)}</{tag}>"))
+
+
+def listed(sections):
+    return ", ".join(sections.unique())
 
 
 def tally(rows, by):
@@ -66,9 +69,7 @@ def as_printed(value, printed):
         return f"{value:.0f}"
     digits, exponent, _ = printed.partition("e")
     decimals = len(digits.partition(".")[2]) + 1
-    if not exponent:
-        return f"{value:.{decimals}f}"
-    return f"{value:.{decimals}e}".replace("e-0", "e-").replace("e+0", "e+")
+    return f"{value:.{decimals}{exponent or 'f'}}".replace("e-0", "e-").replace("e+0", "e+")
 
 
 # %% [markdown]
@@ -98,15 +99,10 @@ plots.show_table(by_paper, "The grades, by paper", "{:,.0f}")
 EDGE = 2
 MARKS = {"reproduced": ("o", "C0"), "consistent": ("D", "C2"), "differs": (">", "C1")}
 heights = record.groupby("paper", sort=False)["section"].nunique() + 0.6
-figure, axes = plt.subplots(
-    len(papers),
-    figsize=(6, 1.2 + (0.33 * heights + 0.3).sum()),
-    height_ratios=heights,
-    sharex=True,
-    squeeze=False,
-)
+size = 6, 1.2 + (0.33 * heights + 0.3).sum()
+figure, axes = plt.subplots(len(papers), figsize=size, height_ratios=heights, sharex=True)
 jitter = np.random.default_rng(0)
-for ax, (name, rows) in zip(axes.flat, record.groupby("paper", sort=False), strict=True):
+for ax, (name, rows) in zip(axes, record.groupby("paper", sort=False), strict=True):
     line, sections = rows["section"].factorize()
     x, y = rows["gap"].clip(-EDGE, EDGE), line + jitter.uniform(-0.25, 0.25, len(rows))
     ax.axvspan(-1, 1, color="C0", alpha=0.08, linewidth=0)
@@ -128,9 +124,9 @@ for ax, (name, rows) in zip(axes.flat, record.groupby("paper", sort=False), stri
         axis.tick_params(axis="y", length=0)
 ax.set_xticks([-1, 0, 1], ["lower\nlimit", "as\nprinted", "upper\nlimit"])
 ax.set(xlim=(-EDGE - 0.15, EDGE + 0.15), xlabel="Our number, relative to the interval or tolerance")
-axes[0, 0].annotate("Reproduced", (1, 1), xycoords="axes fraction", va="bottom", size="small")
-key = [Line2D([], [], ls="", marker=m, color=c, label=grade) for grade, (m, c) in MARKS.items()]
-key.append(Line2D([], [], ls="", marker="o", color="0.4", mfc="white", label="unstated setting"))
+axes[0].annotate("Reproduced", (1, 1), xycoords="axes fraction", va="bottom", size="small")
+key = [plt.Line2D([], [], ls="", marker=m, c=c, label=grade) for grade, (m, c) in MARKS.items()]
+key.append(plt.Line2D([], [], ls="", marker="o", c="0.4", mfc="white", label="unstated setting"))
 figure.legend(handles=key, loc="outside upper center", ncols=4, handletextpad=0, columnspacing=1)
 plt.show()
 
@@ -157,10 +153,8 @@ plt.show()
 # numbers were probably made, and are a weaker check than the others.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-settings = needy.groupby(["paper", "setting"], sort=False).agg(
-    Where=("section", lambda sections: ", ".join(sections.unique())), Numbers=("id", "size")
-)
-settings = settings.rename(index=papers["title"], level="paper")
+settings = needy.groupby(["paper", "setting"], sort=False)["section"]
+settings = settings.agg(Where=listed, Numbers="size").rename(index=papers["title"], level="paper")
 plots.show_table(settings, f"The {len(needy)} numbers that need an unstated setting", "{:,.0f}")
 
 # %% [markdown]
@@ -174,7 +168,7 @@ plots.show_table(settings, f"The {len(needy)} numbers that need an unstated sett
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], sort=False):
-    where = f"{papers.loc[name, 'title']}: {', '.join(rows['section'].unique())}"
+    where = f"{papers.loc[name, 'title']}: {listed(rows['section'])}"
     plots.show_table(for_reading(rows).drop(columns="Grade"), where, folded=len(rows) > 5)
     say("p", cause)
 
@@ -189,10 +183,7 @@ for name, rows in record.groupby("paper", sort=False):
     say("h3", papers.loc[name, "title"])
     say("p", papers.loc[name, "reference"])
     noted = rows[rows["agrees"] & (rows["note"] != "")].groupby("note", sort=False)["section"]
-    items = [
-        f"<li><b>{escape(', '.join(sections.unique()))}.</b> {escape(note)}</li>"
-        for note, sections in noted
-    ]
+    items = [f"<li><b>{escape(listed(where))}.</b> {escape(note)}</li>" for note, where in noted]
     label = '<summary style="cursor:pointer;list-style:revert">Our choices, and notes</summary>'
     method = f"<p>{escape(papers.loc[name, 'method'])}</p>"
     display(Markdown(f"<details>{label}{method}<ul>{''.join(items)}</ul></details>"))
