@@ -18,7 +18,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.ticker import NullLocator, PercentFormatter
 from scipy.optimize import nnls
 from scipy.special import kl_div
 
@@ -98,9 +97,9 @@ frailty = ic.fit_frailty(infant, seed=1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 posterior = frailty.summary()
-columns = {"estimate": "Estimate", "lower": "2.5%", "upper": "97.5%"}
-formats = dict.fromkeys(columns.values(), "{:#.3g}") | {"R-hat": "{:.3f}", "ESS": "{:,.0f}"}
-shown = posterior.rename(columns=columns | {"r_hat": "R-hat", "ess": "ESS"})[list(formats)]
+shown = posterior[["estimate", "lower", "upper", "r_hat", "ess"]]
+shown.columns = ["Estimate", "2.5%", "97.5%", "R-hat", "ESS"]
+formats = dict.fromkeys(shown, "{:#.3g}") | {"R-hat": "{:.3f}", "ESS": "{:,.0f}"}
 plots.show_table(shown, "The frailty model's parameters, for age in days", formats, folded=True)
 settled = posterior["r_hat"].max() < 1.01 and posterior["ess"].min() > 400
 sampler_verdict = "Both checks pass." if settled else "They do not both pass, so draw more."
@@ -125,8 +124,7 @@ ax = plots.rates(infant, largest=900)
 for z in [0.001, 0.01, 0.1, 1, 10]:
     (line,) = ax.plot(year, z * frailty.baseline.hazard(year), color="C0", linewidth=0.8)
     plots.label_line(line, f"z = {z:g}", 364, (4, 0))
-(line,) = ax.plot(year, frailty.law.hazard(year), color="black", linewidth=2)
-plots.label_line(line, "Population", 25, (8, 3))
+plots.label_line(ax.plot(year, frailty.law.hazard(year), "k", lw=2)[0], "Population", 25, (8, 3))
 ax.set(xlim=(-25, 440), xticks=range(0, 361, 60))
 plt.show()
 
@@ -148,25 +146,16 @@ unlimited = ic.fit_hazard(infant, "hougaard-gompertz", at="interval")
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-def frailty_row(law, at):
-    age = infant["age"].to_numpy()
-    average = law.cumulative_hazard(age + 1) - law.cumulative_hazard(age)
-    expected = infant["exposure"] * (law.hazard(age) if at == "start" else average)
-    return {
-        "p": law.params["p"],
-        "Deviance": 2 * kl_div(infant["deaths"], expected).sum(),
-        "Deaths per 1,000": 1000 * (1 - law.survival(365)),
-        "Own risk, day 27": np.exp(-27 * law.params["b"]),
-    }
+def frailty_row(law, rate):
+    deviance = 2 * kl_div(infant["deaths"], rate * infant["exposure"]).sum()
+    return law.params["p"], deviance, 1000 * (1 - law.survival(365)), np.exp(-27 * law.params["b"])
 
 
-frailties = pd.DataFrame(
-    {
-        "The paper's": frailty_row(frailty.law, "start"),
-        "True hazard": frailty_row(averaged.law, "interval"),
-        "True hazard, any p": frailty_row(unlimited.law, "interval"),
-    }
-).T
+edges = np.arange(len(infant) + 1)
+frailties = pd.DataFrame(columns=["p", "Deviance", "Deaths per 1,000", "Own risk, day 27"])
+frailties.loc["The paper's"] = frailty_row(frailty.law, frailty.law.hazard(edges[:-1]))
+for name, law in {"True hazard": averaged.law, "True hazard, any p": unlimited.law}.items():
+    frailties.loc[name] = frailty_row(law, np.diff(law.cumulative_hazard(edges)))
 formats = dict.fromkeys(frailties, "{:.2f}") | {"Deviance": "{:,.0f}"}
 caption = "Three fits of one law. A child's own risk is given as a multiple of that at birth."
 plots.show_table(frailties, caption, formats)
@@ -253,31 +242,18 @@ totals = by_stratum.agg(births=("at_risk", "max"), deaths=("deaths", "sum"))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 names = {"gestation": "Gestation", "birthweight": "Birth weight", "apgar": "Apgar score"}
-
-
-def describe(counts):
-    return pd.DataFrame(
-        {
-            "Births": counts["births"],
-            "Of births": counts["births"] / totals["births"].sum(),
-            "Deaths": counts["deaths"],
-            "Of deaths": counts["deaths"] / totals["deaths"].sum(),
-            "Survive": 1 - counts["deaths"] / counts["births"],
-        }
-    )
-
-
-formats = {"Births": "{:,.0f}", "Deaths": "{:,.0f}", "Survive": "{:.2%}"}
-formats |= {"Of births": "{:.2%}", "Of deaths": "{:.1%}"}
+formats = {"Births": "{:,.0f}", "Of births": "{:.2%}", "Deaths": "{:,.0f}", "Of deaths": "{:.1%}"}
+formats["Survive"] = "{:.2%}"
 for level, name in names.items():
+    born, died = (totals[count].groupby(level, observed=True).sum() for count in totals)
+    columns = [born, born / born.sum(), died, died / died.sum(), 1 - died / born]
     caption = f"{name}: births, deaths and survival to 28 days (the paper's Table 1)"
-    counts = totals.groupby(level, observed=True).sum()
-    plots.show_table(describe(counts), caption, formats, folded=level != "gestation")
+    shown = pd.concat(columns, axis=1, keys=list(formats))
+    plots.show_table(shown, caption, formats, folded=level != "gestation")
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
 births_text, deaths_text = (f"{total:,.0f}" for total in totals.sum())
-earliest = describe(totals.groupby("gestation", observed=True).sum()).iloc[0]
-earliest_births, earliest_deaths = f"{earliest['Of births']:.1%}", f"{earliest['Of deaths']:.0%}"
+earliest = totals.loc["Extremely preterm"].sum() / totals.sum()
+earliest_births, earliest_deaths = f"{earliest['births']:.1%}", f"{earliest['deaths']:.0%}"
 largest = totals["births"].idxmax()
 largest_share = f"{totals['births'].max() / totals['births'].sum():.0%}"
 strata_count, deathless = f"{len(totals)}", f"{(totals['deaths'] == 0).sum()}"
@@ -331,10 +307,10 @@ grams = dict(zip(weights, [*grams, "Weight\nmissing"], strict=True))
 shades = ListedColormap(plt.cm.viridis(np.linspace(0.08, 0.92, 11)))
 
 
-def log_axes(ax, ticks=(0, 1, 7, 27)):
+def log_axes(ax):
     ax.set_xscale("function", functions=(np.log1p, np.expm1))
-    ax.set(xticks=ticks, xlim=(-0.1, 30), yscale="log")
-    ax.yaxis.set_minor_locator(NullLocator())
+    ax.set(xticks=[0, 1, 7, 27], xlim=(-0.1, 30), yscale="log")
+    ax.minorticks_off()
 
 
 def panel(ax, gestation, weight):
@@ -350,14 +326,8 @@ def panel(ax, gestation, weight):
 
 def label_grid(figure, axes):
     key = plt.cm.ScalarMappable(BoundaryNorm(np.arange(-0.5, 11), 11), shades)
-    where = {
-        "ax": axes,
-        "location": "top",
-        "shrink": 0.6,
-        "aspect": 30,
-        "pad": 0.2 / figure.get_figheight(),
-    }
-    figure.colorbar(key, ticks=range(11), label="Apgar score", **where).minorticks_off()
+    where = {"ax": axes, "location": "top", "shrink": 0.6, "pad": 0.2 / figure.get_figheight()}
+    figure.colorbar(key, ticks=range(11), label="Apgar score", aspect=30, **where).minorticks_off()
     figure.supxlabel("Age (days)")
     figure.supylabel("Deaths per person-day")
 
@@ -385,17 +355,10 @@ gravest = ("Extremely preterm", "Extremely low", "0")
 safest = ("Term or post-term", "Regular or high", "10")
 gap = [f"{float(f'{ratio:.2g}'):,.0f}" for ratio in ends.loc[gravest] / ends.loc[safest]]
 falls = 1 - ends[27] / ends[0]
-safest_fall = f"{falls.loc[safest]:.0%}"
+safest_fall, largest_fall = f"{falls.loc[safest]:.0%}", f"{falls.loc[largest]:.1%}"
 widest = f"{round(ends[0].max() / ends[0].min(), -3):,.0f}"
-largest_fall = f"{falls.loc[largest]:.1%}"
-extremes_verdict = (
-    "The stand-in cannot settle which strata the printed figures describe."
-    if strata.attrs["source"] == "stand-in"
-    else "So the printed figures may describe those strata instead."
-)
 labels = totals.index.to_frame()
-unplaced = (labels[["gestation", "birthweight"]] == "Missing").any(axis=1)
-unplaced_count = f"{unplaced.sum()}"
+unplaced_count = f"{(labels[levels[:2]] == 'Missing').any(axis=1).sum()}"
 
 # %% [markdown]
 # The lines are far from parallel: those that start highest fall fastest. Compare an Apgar score of
@@ -437,15 +400,11 @@ relatives = totals.join(fitted_deaths["fitted"].sum()).loc[group]
 
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.6))
 rows = strata.query("gestation == @group[0] and birthweight == @group[1]")
-for score, color, age, offset in [
-    ("1", "C0", 0.5, (5, 3)),
-    ("7", "C2", 0, (2, 6)),
-    (empty_score, "C1", 0, (2, -22)),
-]:
+for score, color, age, up in [("1", "C0", 0.5, 3), ("7", "C2", 0, 6), (empty_score, "C1", 0, -22)]:
     if (own_rows := rows[rows["apgar"] == score])["deaths"].any():
         plots.rates(own_rows, left, color=color)
     (line,) = left.plot(days, hazards.loc[(*group, score)], color=color)
-    plots.label_line(line, f"Apgar {score}", age, offset)
+    plots.label_line(line, f"Apgar {score}", age, (3, up))
 log_axes(left)
 left.margins(y=0.12)
 scored = relatives.drop("Missing").rename(int)
@@ -579,7 +538,7 @@ taylor_slope = f"{taylor.slope:.2f}"
 hougaard_slope = f"{1 + 1 / frailty.law.params['p']:.2f}"
 true_slopes = [f"{1 + 1 / p:.1f}" for p in frailties["p"].iloc[1:]]
 variance_seen = f"{(moments['variance'] / needed).median():.0%}"
-below = [f"{share:.0%}" for share in moments.loc[[0, 27], "below_mean"]]
+below = f"{moments.at[0, 'below_mean']:.0%}"
 
 # %% [markdown]
 # It does: on log axes the circles lie near a line of slope {eval}`taylor_slope`. Such a law is the
@@ -600,23 +559,19 @@ below = [f"{share:.0%}" for share in moments.loc[[0, 27], "below_mean"]]
 # the same law as frailties while $e^{-bx}$ stays near 1.
 # ```
 #
-# The right panel shows how skewed risk is. On day 0, the day of birth, {eval}`below[0]` of children
+# The right panel shows how skewed risk is. On day 0, the day of birth, {eval}`below` of children
 # are in a stratum with a rate *below* the average. So the population's curve describes hardly
 # anyone. Here it is beside the healthy majority, the largest stratum.
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "On the left, the population's rate plunges after day 0, while the largest stratum's is low and nearly flat. On the right, their ratio falls from well over 100 to below 10 within a week, and almost as far with the strata's shares held fixed."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(6, 3.2))
-for column, name, color, offset in [
-    ("mean", "All children", "0.35", (5, 6)),
-    ("mode", "Largest stratum", "C2", (5, 7)),
-]:
-    (line,) = left.plot(moments[column], "o", color=color, mfc="none", markersize=3.5)
-    plots.label_line(line, name, 3, offset)
+circles = {"marker": "o", "linestyle": "", "mfc": "none", "markersize": 3.5}
+for column, name, color in [("mean", "All children", "0.35"), ("mode", "Largest stratum", "C2")]:
+    plots.label_line(left.plot(moments[column], color=color, **circles)[0], name, 3, (5, 7))
 left.set(xlabel="Age (days)", ylabel="Deaths per person-day", yscale="log", ylim=(2e-6, 5e-3))
 held = first_day["exposure"] @ daily.fillna(0) / first_day["exposure"].sum()
-right.plot(moments["mean_to_mode"], "o", color="0.35", mfc="none", markersize=3.5)
-(line,) = right.plot(held / moments["mode"], "--", color="C1")
-plots.label_line(line, "Without selection", 2, (6, 4))
+right.plot(moments["mean_to_mode"], color="0.35", **circles)
+plots.label_line(right.plot(held / moments["mode"], "C1--")[0], "Without selection", 2, (6, 4))
 right.set(xlabel="Age (days)", ylabel="Ratio", yscale="log", yticks=[1, 3, 10, 30, 100, 300])
 right.yaxis.set_major_formatter("{x:g}")
 for ax in (left, right):
@@ -687,7 +642,6 @@ changes = {name: ic.decompose_change(strata, name, ages) for name in statistics}
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three bar charts, one for each statistic. The direct part makes up most of every bar. Selection is a sizeable part only from day 0 to day 1."}} tags=["hide-input"]
 steps = [f"{start} to {end}" for start, end in pairwise(ages)]
-titles = dict(zip(statistics, ["Mean", "Variance", "Mean / mode"], strict=True))
 figure, axes = plt.subplots(1, 3, figsize=(6, 3.2), sharex=True, sharey=True)
 for ax, (name, change) in zip(axes, changes.items(), strict=True):
     own, selected = (-change[part] / change["before"] for part in ["direct", "selection"])
@@ -696,8 +650,8 @@ for ax, (name, change) in zip(axes, changes.items(), strict=True):
     for y, (fall, share) in enumerate(zip(own + selected, change["selection_share"], strict=True)):
         label = f"{share:.0%}" if fall > 0 else "no fall"
         ax.text(max(fall, 0) + 0.03, y, label, color="#9A3B00", va="center", size=9.5)
-    ax.set(title=titles[name], xticks=[0, 0.5, 1])
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set(title=name.replace("-to-", " / ").capitalize(), xticks=[0, 0.5, 1])
+    ax.xaxis.set_major_formatter("{x:.0%}")
 axes[0].set(ylabel="Step of age (days)", xlim=(None, 1.3), ylim=(4.6, -0.6))
 axes[1].set_xlabel("Fall during the step")
 figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
@@ -721,10 +675,9 @@ for name, change in changes.items():
     shown = shown.rename(columns=str.capitalize).set_axis([f"Day {step}" for step in steps])
     plots.show_table(shown, captions[name], "{:.1%}", folded=True)
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-first = {name: change.iloc[0] for name, change in changes.items()}
-first_fall = {name: f"{-step['change'] / step['before']:.1%}" for name, step in first.items()}
-first_share = {name: f"{step['selection_share']:.1%}" for name, step in first.items()}
+spread = changes["variance"].iloc[0]
+variance_fall = f"{-spread['change'] / spread['before']:.1%}"
+variance_share = f"{spread['selection_share']:.1%}"
 later = ic.decompose_change(strata).iloc[1:]
 second_share = f"{later['selection_share'].iloc[0]:.1%}"
 later_share = f"{later['selection'].sum() / later['change'].sum():.1%}"
@@ -776,12 +729,9 @@ assert np.allclose(instant["slope"], right_side, atol=0)
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "In both columns the hazard plunges with or without selection. With true hazards the gap between the two curves is wider, and selection's share of the slope starts near two fifths instead of a quarter. Both shares drop to a few percent within days."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, 2, figsize=(6, 5.4), sharex=True, sharey="row", height_ratios=[3, 2])
-versions = [
-    ("The paper's curves", paper_curve, 1, "start"),
-    ("True hazards", instant, 24, "interval"),
-]
-for (top, bottom), (name, curve, per_day, at) in zip(axes.T, versions, strict=True):
-    plots.rates(pooled, top, at=at).set_title(name)
+versions = {"The paper's curves": (paper_curve, 1), "True hazards": (instant, 24)}
+for (top, bottom), (name, (curve, per_day)) in zip(axes.T, versions.items(), strict=True):
+    plots.rates(pooled, top, at="start" if per_day == 1 else "interval").set_title(name)
     (line,) = top.plot(days, per_day * curve["hazard"], color="black", linewidth=1.2)
     plots.label_line(line, "With\nselection", 3, (-4, -6))
     (line,) = top.plot(days, per_day * curve["fixed_composition"], "--", color="C1")
@@ -789,7 +739,7 @@ for (top, bottom), (name, curve, per_day, at) in zip(axes.T, versions, strict=Tr
     log_axes(top)
     bottom.fill_between(days, curve["selection_share"], color="C1", linewidth=0)
     bottom.set(xlabel="Age (days)", ylabel="Selection's share", ylim=(0, 0.5))
-    bottom.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    bottom.yaxis.set_major_formatter("{x:.0%}")
 for ax in axes.flat:
     ax.label_outer()
 plt.show()
@@ -816,9 +766,8 @@ for table, per_day, caption in [
     shown = shown.assign(share=table["selection_share"].map("{:.1%}".format))
     shown.columns = ["Hazard", "Slope", "Mean slope", "Variance", "Share"]
     plots.show_table(shown.set_axis([f"Day {age}" for age in ages]), caption, "{:.2e}", folded=True)
-true_share, paper_share = (
-    table["selection_share"].map("{:.1%}".format).tolist() for table in (true_table, paper_table)
-)
+paper_share = f"{paper_table['selection_share'].iloc[0]:.1%}"
+true_share = true_table["selection_share"].map("{:.1%}".format).tolist()
 true_excess, paper_excess = excess(true_table), excess(paper_table)
 births_excess = excess(paper_by_births)[1]
 births_share = f"{paper_by_births['selection_share'].iloc[0]:.1%}"
@@ -826,7 +775,7 @@ raw_excess = f"{births @ m[1] / births.sum() / (w[1] @ m[1]) - 1:.0%}"
 
 # %% [markdown]
 # With our hourly curves, selection's share is {eval}`true_share[0]` at birth and
-# {eval}`true_share[1]` a day later. The paper's curves give {eval}`paper_share[0]` at birth. They
+# {eval}`true_share[1]` a day later. The paper's curves give {eval}`paper_share` at birth. They
 # lose too few children, so they select too little: without selection the hazard at one day would be
 # {eval}`true_excess[1]` higher, where they say {eval}`paper_excess[1]`. The life table needs no
 # model: weighting day 1's rates by births raises their mean by {eval}`raw_excess`. Even so, the
@@ -856,22 +805,13 @@ rng = np.random.default_rng(1)
 draws = [ic.decompose_change(resample(rng), "mean", [0, 1])["selection_share"] for _ in range(100)]
 margin = 2 * np.std(draws, ddof=1)
 refits = {"a day": true_fit(1), "an hour": hourly, "a second": true_fit(86_400)}
-at_birth = {
-    name: ic.vaupel_zhang(refit.laws, births, [0]).iloc[0] for name, refit in refits.items()
-}
+at_birth = {unit: ic.vaupel_zhang(each.laws, births, [0]).iloc[0] for unit, each in refits.items()}
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "A dot plot. The life table's share is about a fifth, with a very narrow interval, but the two orders lie near zero and near two fifths. At birth the paper's curves give about a quarter, and true hazards from well under that to over a half."}} tags=["hide-input"]
-answers = {
-    "Life table, day 0 to day 1": {
-        "Rates first": rates_first,
-        "Midpoint": midpoint,
-        "Shares first": shares_first,
-    },
-    "Curves, at the instant of birth": {
-        "The paper's": paper_table["selection_share"].iloc[0],
-        **{f"True, unit of {name}": row["selection_share"] for name, row in at_birth.items()},
-    },
-}
+by_order = {"Rates first": rates_first, "Midpoint": midpoint, "Shares first": shares_first}
+by_unit = {f"True, unit of {unit}": row["selection_share"] for unit, row in at_birth.items()}
+by_curve = {"The paper's": paper_table["selection_share"].iloc[0]} | by_unit
+answers = {"Life table, day 0 to day 1": by_order, "Curves, at the instant of birth": by_curve}
 _, axes = plt.subplots(2, figsize=(6, 3.6), sharex=True, height_ratios=[3, 4])
 for ax, (title, shares) in zip(axes, answers.items(), strict=True):
     ax.plot(list(shares.values()), list(shares), "o", color="C1", markersize=4)
@@ -880,7 +820,7 @@ for ax, (title, shares) in zip(axes, answers.items(), strict=True):
     ax.set(title=title, xlim=(0, 0.68), ylim=(len(shares) - 0.5, -0.5))
 axes[0].errorbar(midpoint, "Midpoint", xerr=margin, color="black", capsize=6, linewidth=0.8)
 axes[1].set_xlabel("Selection's share")
-axes[1].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+axes[1].xaxis.set_major_formatter("{x:.0%}")
 plt.show()
 
 # %% [markdown]
@@ -892,8 +832,7 @@ plt.show()
 chance = f"{midpoint - margin:.1%} to {midpoint + margin:.1%}"
 midday = strata.assign(exposure=strata["at_risk"] - strata["deaths"] / 2)
 midday_share = f"{ic.decompose_change(midday, 'mean', [0, 1])['selection_share'].iloc[0]:.1%}"
-birth_shares = [row["selection_share"] for row in at_birth.values()]
-birth_range = f"{min(birth_shares):.0%} to {max(birth_shares):.0%}"
+birth_range = f"{min(by_unit.values()):.0%} to {max(by_unit.values()):.0%}"
 first_day_deaths = f"{first_day['deaths'].sum() / totals['deaths'].sum():.0%}"
 
 # %% [markdown]
@@ -943,7 +882,8 @@ def shares_seen(by):
     return step["selection_share"], np.average(mean**2, weights=size) / -whole["slope"]
 
 
-seen = pd.DataFrame(map(shares_seen, choices), columns=["table", "model"])
+titles = ["Life table, day 0 to 1", "True hazards, at birth"]
+seen = pd.DataFrame(map(shares_seen, choices), columns=titles)
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two bar charts with seven bars each. Gestation or birth weight alone shows a small share and the Apgar score a larger one. The Apgar score with either of the others shows nearly as much as all three."}} tags=["hide-input"]
 short = {"gestation": "gestation", "birthweight": "weight", "apgar": "Apgar"}
@@ -951,12 +891,10 @@ known = [" + ".join(short[level] for level in by) for by in choices[:-1]] + ["al
 seen.index = [name[0].upper() + name[1:] for name in known]
 _, axes = plt.subplots(1, 2, figsize=(6, 3.2), sharex=True, sharey=True)
 colors = [["#F0BF99", "#E38E4D", "C1"][len(by) - 1] for by in choices]
-for ax, column, title in zip(
-    axes, seen, ["Life table, day 0 to 1", "True hazards, at birth"], strict=True
-):
-    ax.bar_label(ax.barh(seen.index, seen[column], color=colors), fmt="{:.1%}", padding=3)
+for ax, title in zip(axes, titles, strict=True):
+    ax.bar_label(ax.barh(seen.index, seen[title], color=colors), fmt="{:.1%}", padding=3)
     ax.set(title=title, xlabel="Selection's share", xlim=(0, 1.35 * seen.max(axis=None)))
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_formatter("{x:.0%}")
 ax.invert_yaxis()
 plt.show()
 
@@ -966,7 +904,7 @@ plt.show()
 # them, it would be zero.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-seen_text = seen["table"].map("{:.0%}".format).to_dict()
+seen_text = seen[titles[0]].map("{:.0%}".format).to_dict()
 noise = (w * (1 - w) * m / wide["exposure"]).sum() / moments["variance"]
 noise_text = [f"{noise[0]:.2%}", f"{noise[27]:.0%}"]
 
@@ -1077,13 +1015,7 @@ def evidence(table):
 compared = pd.DataFrame({"Observed": evidence(strata), "Pure selection": evidence(world)})
 plots.show_table(compared, "The chapter's evidence in the two worlds.")
 world_share = compared.loc["Selection's share, day 0 to 1", "Pure selection"]
-second, fourth = wide["deaths"].loc[largest, [1, 3]]
-rise_verdict = (
-    f"The largest stratum's deaths do rise, from {second:.0f} on day 1 to {fourth:.0f} on day 3, "
-    "so either some risks grow or some ages are misrecorded."
-    if fourth - second > 2 * np.sqrt(fourth + second)
-    else "The largest stratum shows none from day 1 to day 3 here, but does in the original data."
-)
+largest_deaths = wide["deaths"].loc[largest].map("{:.0f}".format)
 
 # %% [markdown]
 # The method reports {eval}`world_share` where the truth is 100%. And the groups converge, so that
@@ -1091,8 +1023,10 @@ rise_verdict = (
 # group loses its own frailest members fastest, and so falls fastest.
 #
 # We need not live in that world. We gave it great freedom, and still it cannot imitate a rise.
-# {eval}`rise_verdict` But a *fall* within strata cannot prove that any child grew safer. That would
-# take other evidence, such as repeated measures of the same children's health.
+# The largest stratum has {eval}`largest_deaths[1]` deaths on day 1 and {eval}`largest_deaths[3]` on
+# day 3. In the original data that is a rise, so either some risks grow or some ages are
+# misrecorded. But a *fall* within strata cannot prove that any child grew safer. That would take
+# other evidence, such as repeated measures of the same children's health.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
@@ -1120,9 +1054,9 @@ practice.ask(
 # %% [markdown]
 # ## What we found
 #
-# - The average is not typical: {eval}`below[0]` of newborns are in a stratum at lower risk. In the
+# - The average is not typical: {eval}`below` of newborns are in a stratum at lower risk. In the
 #   largest, the rate on day 0 is only {eval}`majority_drop` times that of the fourth week.
-# - Selection on gestation, birth weight and Apgar score explains {eval}`first_share["mean"]` of the
+# - Selection on gestation, birth weight and Apgar score explains {eval}`order_text[1]` of the
 #   fall from day 0 to day 1, and {eval}`later_share` of the daily falls from then to day 27.
 # - The first share is the midpoint of two orders of decomposition, {eval}`order_text[0]` and
 #   {eval}`order_text[2]`. At the instant of birth, true hazards give {eval}`birth_range`, as the
@@ -1143,7 +1077,7 @@ practice.ask(
 #
 # - **Table 4**, on the variance, repeats the numbers of Table 2, on the mean, and the text draws on
 #   them. It has a first fall of 90.4%, with a share of 21.3% for selection. For the variance this
-#   page finds {eval}`first_fall["variance"]` and {eval}`first_share["variance"]`.
+#   page finds {eval}`variance_fall` and {eval}`variance_share`.
 # - **Table 3 and the 14% excess** without selection at the month's end follow from weights by
 #   first-day exposure, which give {eval}`paper_excess[5]` here. The text describes births. With
 #   those, its curves give a share at birth of {eval}`births_share` and an excess of
@@ -1152,7 +1086,7 @@ practice.ask(
 #   compared, and a fall of 39% in the safer one. This page finds {eval}`gap[0]` and
 #   {eval}`safest_fall`. Over all strata, the highest fitted hazard at birth is {eval}`widest` times
 #   the lowest, and the largest stratum's hazard falls by {eval}`largest_fall` by day 27.
-#   {eval}`extremes_verdict`
+#   In the original data, the printed figures may describe those strata instead.
 # - **Labels and rounding.** In our copy, the last column of Tables 4 and 5 is headed as selection
 #   over the direct part, but is selection over the total. Table 1 rounds its shares up, and its
 #   survival and Table 5's ratios are cut short. The cohort, in places given as 2009-2012, is that
