@@ -17,7 +17,6 @@ from textwrap import fill
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 from scipy.integrate import cumulative_trapezoid, trapezoid
 
 import infantcore as ic
@@ -45,7 +44,7 @@ born = births["to_neonate"] / births["to_neonate"].sum()
 bars.bar(births["age"] + 24.5, born, color="C5", alpha=0.5, linewidth=0)
 bars.set(ylim=(0, 0.6), yticks=[0, 0.1, 0.2, 0.3])
 bars.set_ylabel("Share of births", y=0.25, color="C0")
-bars.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+bars.yaxis.set_major_formatter("{x:.0%}")
 ax.set(zorder=1, facecolor="none")
 plt.show()
 
@@ -125,14 +124,12 @@ state_colors = {"fetus": "C0", "neonate": "C1", "post-neonate": "C2"}
 _, ax = plt.subplots(figsize=(6, 2.6))
 for stay in episodes.itertuples():
     start, end = 24 + stay.entry, min(24 + stay.exit, 50)
-    color = state_colors[stay.origin]
-    ax.hlines(stay.Index, start, end, color=color, linewidth=5)
+    ax.hlines(stay.Index, start, end, color=state_colors[stay.origin], linewidth=5)
     if marker := {"dead": "kx", "censored": "C2>"}.get(stay.destination):
         ax.plot(end, stay.Index, marker, markersize=9, markeredgewidth=1.8)
 for (state, color), x in zip(state_colors.items(), [0.2, 0.55, 0.82], strict=True):
     ax.text(x, 1, state.capitalize(), color=color, ha="center", transform=ax.transAxes)
-ax.set(xlabel="Week of gestation", ylabel="Child", xticks=range(24, 50, 4))
-ax.set_ylim(4.6, -0.7)
+ax.set(xlabel="Week of gestation", ylabel="Child", xticks=range(24, 50, 4), ylim=(4.6, -0.7))
 plt.show()
 
 # %% [markdown]
@@ -150,14 +147,8 @@ small = ic.aggregate_transitions(episodes, breaks=[0, 13, 18, 53])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 spans = [f"{24 + row.age:g}–{23 + row.age + row.width:g}" for row in small.itertuples()]
-headings = {
-    "at_risk": "At start",
-    "entries": "Entered",
-    "exits": "Left",
-    "to_dead": "Of whom died",
-    "exposure": "Weeks lived",
-}
-shown = small.set_index(["origin", spans])[list(headings)].rename(columns=headings)
+shown = small.set_index(["origin", spans])[["at_risk", "entries", "exits", "to_dead", "exposure"]]
+shown.columns = ["At start", "Entered", "Left", "Of whom died", "Weeks lived"]
 caption = "The five children's life table, by state and weeks of gestation."
 plots.show_table(shown, caption, {"Weeks lived": "{:.1f}"})
 
@@ -199,20 +190,15 @@ combined = (w * m).sum(axis=1)
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Three panels. A: the combined rate peaks as the cohort changes from fetuses to post-neonates. B: neonatal and post-neonatal rates fall steeply from very high levels, while the fetal rate is low and rises near term. C: the ratio of the neonatal to the fetal rate falls from about a thousand to below one."}} tags=["hide-input"]
 _, (top, middle, bottom) = plt.subplots(3, sharex=True, figsize=(6, 7.4), height_ratios=[3, 3, 2])
-edges = np.append(w.index, 77)
-shading, floor = top.twinx(), np.zeros(len(w))
-steady = m.where(deaths >= 5)
+edges, shading, steady = np.append(w.index, 77), top.twinx(), m.where(deaths >= 5)
+layers = w[list(state_colors)].reindex(edges, method="ffill").T
+shading.stackplot(edges, layers, colors=state_colors.values(), step="post", alpha=0.25, lw=0)
+places = {"fetus": (28, (0, -6)), "neonate": (31, (5, 3)), "post-neonate": (56, (3, 4))}
 for state, color in state_colors.items():
-    ceiling = floor + w[state].to_numpy()
-    shading.stairs(ceiling, edges, baseline=floor, fill=True, fc=color, alpha=0.25, lw=0)
-    floor = ceiling
-    middle.plot(m.index + 0.5, steady[state], color=color)
-for line, name, week, offset in zip(
-    middle.lines, state_colors, [28, 31, 56], [(0, -6), (5, 3), (3, 4)], strict=True
-):
-    plots.label_line(line, name.capitalize(), week, offset)
+    (line,) = middle.plot(m.index + 0.5, steady[state], color=color)
+    plots.label_line(line, state.capitalize(), *places[state])
 shading.set(ylim=(0, 1), ylabel="Share of the living")
-shading.yaxis.set_major_formatter(PercentFormatter(1))
+shading.yaxis.set_major_formatter("{x:.0%}")
 shading.text(25, 0.06, "Fetus", color="C0")
 shading.text(60, 0.85, "Post-neonate", color="C2")
 pointer = {"arrowstyle": "-", "color": "C1"}
@@ -549,10 +535,8 @@ freedom = f"{len(fit.table) - len(fit.params)}"
 share_range = extent([each.curves(52)["hump_share"].iloc[0] for each in rivals.values()], ".1%")
 skewed = rivals["Skewed"].params
 sides = [f"{skewed['sigma'] * (1 + side * skewed['skew']):.1f}" for side in (-1, 1)]
-if rivals["Skewed"].aic < rivals["Plain"].aic - 10:
-    shape_verdict = "far more than"
-else:
-    shape_verdict = "not much more than"
+clear_gain = rivals["Skewed"].aic < rivals["Plain"].aic - 10
+shape_verdict = "far more than" if clear_gain else "not much more than"
 
 # %% [markdown]
 # A model that leaves only chance unexplained has a deviance near its *degrees of freedom*, the
@@ -572,20 +556,18 @@ else:
 # mothers' education, comes from the later work.
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Four panels, by sex, cohort, maternal origin and education. Every group has a falling line with a hump near term. The lines differ mainly in height, and the hump stands out most where the line is lowest."}} tags=["hide-input"]
-panels = {"sex": {}, "all": {}, "maternal_origin": {}, "education": {}}
-models = {shape: {} for shape in shapes}
-for shape, strata in fits.items():
-    for (cohort, variable, group), each in strata.items():
-        name = cohort if variable == "all" else group
-        models[shape][name] = each
-        panels[variable][name] = models["Plain"][name]
-sexes, cohorts, origins, schooling = panels.values()
+name_of = {key: key[0] if key[1] == "all" else key[2] for key in fits["Plain"]}
+models = {shape: {name_of[key]: fits[shape][key] for key in name_of} for shape in shapes}
+sexes, cohorts, origins, schooling = panels = [
+    {name: models["Plain"][name] for key, name in name_of.items() if key[1] == variable}
+    for variable in ["sex", "all", "maternal_origin", "education"]
+]
 everyone = sexes | cohorts | origins | schooling
 black, white, hispanic = "Non-Hispanic Black", "Non-Hispanic White", "Hispanic"
 titles = ["A. Sex, 2009", "B. Cohort", "C. Origin, 2009", "D. Education, 2014"]
 
 figure, axes = plt.subplots(2, 2, figsize=(6, 6.4), sharex=True, sharey=True)
-for ax, title, panel in zip(axes.flat, titles, panels.values(), strict=True):
+for ax, title, panel in zip(axes.flat, titles, panels, strict=True):
     for i, (name, each) in enumerate(panel.items()):
         plots.birth_hump(each, ax, parts=False, color=f"C{i}")
         ax.collections[-1].set(sizes=[4], alpha=0.6)
@@ -606,7 +588,6 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 def describe(each):
-    """Return a fit's parameters and one-year results, with their intervals."""
     values = each.intervals(seed=1)
     results = each.curve_intervals(52, seed=1).droplevel("age")
     incidence = results.loc["incidence"]
@@ -624,10 +605,8 @@ def describe(each):
 
 
 def across_shapes(measure):
-    """Return a table with a row for each population and a column for each shape."""
-    return pd.DataFrame(
-        {shape: {name: measure(models[shape][name]) for name in everyone} for shape in shapes}
-    )
+    columns = {shape: [measure(models[shape][name]) for name in everyone] for shape in shapes}
+    return pd.DataFrame(columns, list(everyone))
 
 
 totals = across_shapes(lambda each: 100_000 * (1 - each.survival(52)))
@@ -636,21 +615,16 @@ deviances = across_shapes(lambda each: each.deviance)
 shares = humps / totals
 columns = {"Deaths": totals["Plain"].to_frame("All"), "In the hump": humps, "Deviance": deviances}
 caption = (
-    "Deaths in the year after week 24, per 100,000 alive at its start. "
-    "Sex and origin are for 2009, and education for 2014. "
-    "A true model would have a deviance near 45 to 48."
+    "Deaths in the year after week 24, per 100,000 alive at its start. Sex and origin are for "
+    "2009, and education for 2014. A true model would have a deviance near 45 to 48."
 )
 plots.show_table(pd.concat(columns, axis=1), caption, "{:,.0f}")
 
-described = pd.DataFrame({name: describe(each) for name, each in everyone.items()})
-for name, panel in {
-    "sex (the paper's Table 3)": sexes,
-    "cohort (Table 4)": cohorts,
-    "origin (Table 5)": origins,
-    "education": schooling,
-}.items():
-    caption = f"The plain model by {name}; deaths, a₁ and a₂ are per 100,000"
-    plots.show_table(described[list(panel)], caption, folded=True)
+topics = ["sex (the paper's Table 3)", "cohort (Table 4)", "origin (Table 5)", "education"]
+for topic, panel in zip(topics, panels, strict=True):
+    shown = pd.DataFrame({name: describe(each) for name, each in panel.items()})
+    caption = f"The plain model by {topic}; deaths, a₁ and a₂ are per 100,000"
+    plots.show_table(shown, caption, folded=True)
 notes = across_shapes(lambda each: " ".join(each.notes)).stack()
 plots.show_table(notes[notes != ""].to_frame("Notes"), "What the fits warn of", folded=True)
 
@@ -658,8 +632,7 @@ total_text = totals["Plain"].map("{:,.0f}".format)
 hump_range = {name: extent(row, ".0f") for name, row in humps.iterrows()}
 least = "No high-school diploma"
 least_hump, least_deviance = (table.loc[least].map("{:.0f}".format) for table in (humps, deviances))
-others = humps.loc[list(schooling)].drop(least)
-other_humps = {shape: extent(others[shape], ".0f") for shape in shapes}
+other_humps = humps.loc[list(schooling)].drop(least).apply(extent, pattern=".0f")
 known = sum(each.table[["at_risk", "deaths"]].to_numpy() for each in schooling.values())
 unknown_members = f"{1 - known[0, 0] / cohorts[2014].table['at_risk'].iloc[0]:.0%}"
 unknown_deaths = f"{1 - known[:, 1].sum() / cohorts[2014].table['deaths'].sum():.0%}"
@@ -716,10 +689,8 @@ for (first, second), shape in product(pairs, shapes):
 
 
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Level, decline and hump in seven comparisons, with four marks for the four shapes. The marks agree that level makes the gap between children of Black and White mothers. On the original data they lie far apart for the sexes and for 1989 to 1999."}} tags=["hide-input"]
-def gap_name(first, second):
-    return f"{second} − {first}".replace("Non-Hispanic ", "")
-
-
+gap_names = {pair: f"{pair[1]} − {pair[0]}".replace("Non-Hispanic ", "") for pair in pairs}
+gap_sizes = {(a, b): totals.at[b, "Plain"] - totals.at[a, "Plain"] for a, b in pairs}
 part_names = {"level": "Level", "ontogenescence": "Decline", "transition": "Hump"}
 marks = dict(zip(shapes, ["C0o", "C1s", "C2^", "C3D"], strict=True))
 figure, axes = plt.subplots(2, 3, figsize=(6, 6), height_ratios=[4, 3], sharey="row")
@@ -734,10 +705,7 @@ for row, chosen in zip(axes, [pairs[:4], pairs[4:]], strict=True):
             ax.axhspan(stripe - 0.5, stripe + 0.5, color="grey", alpha=0.1, linewidth=0)
         ax.axvline(0, color="black", linewidth=0.8)
         ax.set(title=title, ylim=(len(chosen) - 0.5, -0.5))
-    sums = [
-        signed(1e5 * gaps[*pair, "Plain"].at["difference", "estimate"], "+.0f") for pair in chosen
-    ]
-    labels = [f"{gap_name(*pair)}\ntotal {size}" for pair, size in zip(chosen, sums, strict=True)]
+    labels = [f"{gap_names[pair]}\ntotal {signed(gap_sizes[pair], '+.0f')}" for pair in chosen]
     row[0].set_yticks(range(len(chosen)), labels)
 figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.6)
 figure.supxlabel("Difference in deaths per 100,000")
@@ -749,24 +717,22 @@ plt.show()
 # 200 draws. The three parts add up to the total. Each panel has its own scale.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-shown = {
-    (gap_name(first, second), shape): {
-        name: with_interval(gap.loc[part], "z.0f", 100_000)
-        for part, name in ({"difference": "Total"} | part_names).items()
-    }
-    | {"Total (%)": with_interval(gap.loc["relative"], ".1f", 100)}
-    for (first, second, shape), gap in gaps.items()
-}
+shown, headings = {}, {"difference": "Total"} | part_names
+for (first, second, shape), gap in gaps.items():
+    row = {name: with_interval(gap.loc[part], "z.0f", 100_000) for part, name in headings.items()}
+    row["Total (%)"] = with_interval(gap.loc["relative"], ".1f", 100)
+    shown[gap_names[first, second], shape] = row
 caption = "The same in numbers (the plain rows are the paper's Tables 6 to 8)"
 plots.show_table(pd.DataFrame(shown).T, caption, folded=True)
-origin_gap, sex_gap, nineties, noughties = (
-    {
-        part: extent([1e5 * gaps[*pair, shape].at[part, "estimate"] for shape in shapes], "z.0f")
-        for part in part_names
-    }
-    | {"total": f"{totals.at[pair[1], 'Plain'] - totals.at[pair[0], 'Plain']:.0f}"}
-    for pair in [(white, black), ("female", "male"), (1989, 1999), (1999, 2009)]
-)
+
+
+def ranges(*pair):
+    parts = pd.DataFrame([100_000 * gaps[*pair, shape]["estimate"] for shape in shapes])
+    return {"total": f"{gap_sizes[pair]:.0f}", **parts.apply(extent, pattern="z.0f")}
+
+
+origin_gap, sex_gap = ranges(white, black), ranges("female", "male")
+nineties, noughties = ranges(1989, 1999), ranges(1999, 2009)
 
 # %% [markdown]
 # Trust a part where its four marks agree. Of the gap of {eval}`origin_gap["total"]` between
@@ -812,26 +778,19 @@ practice.ask(
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "The hump's share against all deaths, in three panels. By origin and education the share is much higher where mortality is low, near the curve for a fixed hump. Across cohorts it rises only a little, and not at every step."}} tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, figsize=(6, 3.4), sharey=True)
 compared = {"A. Origin": origins, "B. Education": schooling, "C. Cohort": cohorts}
+above, backing = [hispanic, 1999, 2014], {"fc": "white", "lw": 0, "pad": 0.5}
 for ax, (title, panel) in zip(axes, compared.items(), strict=True):
     total, share = totals.loc[list(panel), "Plain"], 100 * shares.loc[list(panel)]
     start = share.loc[total.idxmax()].mean()
     grid = np.linspace(0.9 * total.min(), total.max())
-    ax.plot(grid, start * total.max() / grid, "k--", linewidth=1)
-    ax.plot(grid, np.full_like(grid, start), "k:", linewidth=1)
+    ax.plot(grid, start * total.max() / grid, "k--", grid[[0, -1]], [start, start], "k:", lw=1)
     for shape, mark in marks.items():
         ax.plot(total, share[shape], mark, markersize=4, alpha=0.8, label=shape)
-    ax.set(title=title, ylim=(0, 42))
-for ax, name, text, side in [
-    (axes[0], black, "Black", -1),
-    (axes[0], white, "White", -1),
-    (axes[0], hispanic, "Hispanic", 1),
-    (axes[1], least, "No diploma", -1),
-    *((axes[2], cohort, cohort, -1 if cohort in (1989, 2009) else 1) for cohort in cohorts),
-]:
-    y = 100 * (shares.loc[name].max() if side > 0 else shares.loc[name].min()) + 2.6 * side
-    label = ax.text(totals.at[name, "Plain"], y, text, ha="center", va="center", size=9)
-    label.set_bbox({"fc": "white", "lw": 0, "pad": 0.5})
-    ax.margins(x=0.25)
+    for name in total.index.intersection([*origins, least, *cohorts]):
+        y = share.loc[name].max() + 2.6 if name in above else share.loc[name].min() - 2.6
+        text = "No diploma" if name == least else str(name).removeprefix("Non-Hispanic ")
+        ax.text(total[name], y, text, ha="center", va="center", size=9, bbox=backing)
+    ax.set(title=title, ylim=(0, 42), xmargin=0.25)
 axes[0].set_ylabel("Hump's share (%)")
 figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.4)
 figure.supxlabel("All deaths per 100,000")
@@ -913,21 +872,15 @@ misfit = pd.DataFrame({shape: each.deviance for shape, each in cause_fits.items(
 columns = {"In the hump": sizes, "Deviance": misfit.loc[sizes.index]}
 caption = "Deaths in each cause's hump, or 0 where it has none."
 plots.show_table(pd.concat(columns, axis=1), caption, "{:,.0f}")
-judged = {
-    (cause, shape): {
-        "Deaths": verdicts.at[cause, (shape, "deaths")],
-        "p-value": f"{p:.4f}"
-        if (p := verdicts.at[cause, (shape, "p_value")]) >= 1e-4
-        else "< 0.0001",
-        "Verdict": verdicts.at[cause, (shape, "verdict")],
-        "Notes": " ".join(cause_fits[shape][cause].notes),
-    }
-    for cause, shape in product(sizes.index, shapes)
-}
-plots.show_table(pd.DataFrame(judged).T, "Each fit's test and warnings", "{:,.0f}", folded=True)
+judged = {}
+for cause, shape in product(sizes.index, shapes):
+    count, p, verdict = verdicts.loc[cause, shape][["deaths", "p_value", "verdict"]]
+    p_text = f"{p:.4f}" if p >= 1e-4 else "< 0.0001"
+    judged[cause, shape] = count, p_text, verdict, " ".join(cause_fits[shape][cause].notes)
+shown = pd.DataFrame(judged, ["Deaths", "p-value", "Verdict", "Notes"]).T
+plots.show_table(shown, "Each fit's test and warnings", "{:,.0f}", folded=True)
 cause_sum = verdicts.xs("of_all_cause_hump", axis=1, level=1).sum().map("{:.0%}".format)
-maternal = causes["Maternal complications"].table.query("6 <= age <= 13")["deaths"]
-shoulder = extent(maternal, ".0f")
+shoulder = extent(causes["Maternal complications"].table.query("6 <= age <= 13")["deaths"], ".0f")
 at_52, at_53 = (f"{100_000 * (1 - cohorts[1989].survival(x)):,.0f}" for x in (52, 53))
 
 # %% [markdown]
