@@ -6,10 +6,13 @@ VENV ?= .venv
 RUN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)/python -m
 PYTEST = $(RUN) pytest --quiet --numprocesses auto --maxprocesses 8 --dist loadgroup
 
-.PHONY: book lab test test-all lint data figures numbers clean
+.PHONY: book pdf lab test test-all lint data figures numbers clean
 
 book: $(VENV)/book.installed
 	@$(RUN) infantcore book $(ARGS)
+
+pdf: $(VENV)/book.installed
+	@$(RUN) infantcore book --pdf $(ARGS)
 
 lab: $(VENV)/book.installed
 	@$(RUN) infantcore lab book $(ARGS)

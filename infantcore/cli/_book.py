@@ -39,16 +39,27 @@ _data_option = click.option(
     help="The site is written to DIR/html.",
 )
 @_data_option
+@click.option(
+    "--pdf", is_flag=True, help="Also write DIR/book.pdf. Needs Chromium, Chrome or Edge."
+)
 @click.option("--only", multiple=True, hidden=True, help="Leave every other page empty.")
 @click.option("--source", type=_FOLDER, hidden=True, help="Build this copy of the book.")
-def book(out: Path, data: str, only: tuple[str, ...], source: Path | None) -> None:
+def book(out: Path, data: str, pdf: bool, only: tuple[str, ...], source: Path | None) -> None:
     """Run the chapters and build the book as a website."""
-    require_book_extra(*_FOR_BUILDING)
+    require_book_extra(*_FOR_BUILDING, *(("playwright", "pypdf") if pdf else ()))
     from infantcore._book.build import build_book
 
+    if pdf:
+        from infantcore._book.pdf import require_chromium, write_pdf
+
+        require_chromium()
     os.environ["INFANTCORE_DATA"] = data
     front_page = build_book(source or book_root(), out, only=only, report=click.echo)
     click.echo(f"The book is ready. Open {front_page}")
+    if pdf:
+        click.echo("Printing it. This takes about a minute.")
+        write_pdf(front_page.parent, target := out.resolve() / "book.pdf")
+        click.echo(f"The PDF is ready. Open {target}")
 
 
 @click.command()
