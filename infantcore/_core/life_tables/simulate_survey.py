@@ -31,7 +31,7 @@ def simulate_survey(
     Parameters
     ----------
     law
-        The true law, with ages in days.
+        The true law, with ages in days. Only its ``cumulative_hazard`` is used.
     clusters, births
         The number of clusters, and of births in each.
     years
