@@ -234,9 +234,17 @@ def test_every_slide_of_a_deck_can_be_shown(open_deck, site, outline):
     assert [fault for number in range(count) for fault in tab.evaluate(SURVEY, number)] == []
     home = tab.locator("footer a").evaluate("link => link.href")
     assert Path(url2pathname(urlsplit(home).path)).is_file()
-    simulated = bool(read(site / "book" / "01_ontogenescence.html").select(".stand-in-banner"))
-    if simulated:
-        assert tab.locator("section:has(.stand-in)").count() == count
+    chapter = "02_hazard_family" if outline.stem == "lecture" else outline.stem
+    simulated = read(site / "book" / f"{chapter}.html").select(".stand-in-banner")
+    assert tab.locator("section:has(.stand-in)").count() == (count if simulated else 0)
+
+
+@pytest.mark.slow
+def test_the_survey_notices_a_crowded_slide(open_deck):
+    tab = open_deck("01_ontogenescence", showing=".beside li")
+    tab.locator(".present ul").evaluate("list => { list.innerHTML = list.innerHTML.repeat(5) }")
+    [fault] = tab.evaluate(SURVEY, position(tab))
+    assert fault.endswith("overflow")
 
 
 @pytest.mark.slow
