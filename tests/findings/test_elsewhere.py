@@ -100,7 +100,7 @@ def test_the_sum_predicts_no_better_than_a_line(ch, sentence):
     for first in range(5, 9):
         slope, intercept = np.polyfit(ch.x[first:12], ch.y[:, first:12].T, 1)
         line = ch.line_deviance(intercept[:, None] + slope[:, None] * ch.x, ch.edges[12:15])
-        assert (ch.last["Sum"] < line.sum(axis=1)).mean() == pytest.approx(0.5, abs=0.06)
+        assert ch.last["Sum"].lt(line.sum(axis=1)).mean() == pytest.approx(0.5, abs=0.06)
 
 
 def test_hidden_ages_favour_the_product_where_it_is_true(ch):
