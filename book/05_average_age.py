@@ -16,7 +16,6 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 import infantcore as ic
 from infantcore import plots, practice
@@ -34,8 +33,14 @@ warnings.filterwarnings("ignore", message=".*outside the range of the .* rule")
 
 YEAR = 365.25
 BLACK, WHITE = "Non-Hispanic Black", "Non-Hispanic White"
-SHORT = {BLACK: "Black", WHITE: "White"}
-COLORS = {BLACK: "C0", WHITE: "C1"}
+SHORT, COLORS = {BLACK: "Black", WHITE: "White"}, {BLACK: "C0", WHITE: "C1"}
+AGE, LEVEL = "Average age at death (days)", "Infant deaths per 1,000 births (log scale)"
+TICKS = [1, 2, 5, 10, 20, 50, 100]
+
+
+def signed(pattern, *numbers):
+    return pattern.format(*numbers).replace("-", "\N{MINUS SIGN}")
+
 
 # %% [markdown]
 # Every [life table](glossary.md#terms) needs to know how long the children who die in their first
@@ -53,10 +58,8 @@ backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 for rule, x, offset in [("coale-demeny", 4, (4, -6)), ("andreev-kingkade", 2, (1, 8))]:
     (line,) = ax.plot(1000 * levels, YEAR * ic.a0(rule, q0=levels, sex="female"), lw=2.2)
     plots.label_line(line, rule.title(), x, offset, bbox=backing)
-ticks = [1, 2, 5, 10, 20, 50, 100]
-ax.set(xscale="log", xlabel="Infant deaths per 1,000 births (log scale)")
-ax.set(ylabel="Average age at death (days)", ylim=(0, None))
-ax.set_xticks(ticks, map(str, ticks))
+ax.set(xscale="log", xlabel=LEVEL, ylabel=AGE, ylim=(0, None))
+ax.set_xticks(TICKS, map(str, TICKS))
 plt.show()
 
 # %% [markdown]
@@ -84,7 +87,7 @@ plt.show()
 # Kitagawa's [decomposition](glossary.md#terms) from [chapter 3](03_selection.py), and linear
 # regression. You can skip the code and still follow.
 #
-# **Allow** about 90 minutes, and another hour for the exercises.
+# **Allow** about 90 minutes, and another 90 for all six exercises.
 # ```
 #
 # ## Three ways to get $a_0$
@@ -165,13 +168,12 @@ early = (deaths["age"] < 5).groupby(deaths["preterm"]).mean()
 figure, axes = plt.subplots(2, sharex=True, figsize=(6, 4))
 for ax, preterm, color in zip(axes, [True, False], ["C3", "C2"], strict=True):
     ages = deaths.loc[deaths["preterm"] == preterm, "age"]
-    weights = np.full(len(ages), 1 / len(ages))
-    ax.hist(ages, range(0, 371, 5), weights=weights, color=color, linewidth=0.3)
+    ax.hist(ages, range(0, 371, 5), weights=[1 / len(ages)] * len(ages), color=color, lw=0.3)
     ax.axvline(ages.mean(), color="k", linestyle="--", linewidth=1)
     label = f"mean: {ages.mean():.0f} completed days"
     ax.text(ages.mean() + 5, 0.7, label, transform=ax.get_xaxis_transform())
     ax.set_title("Born preterm" if preterm else "Born at full term")
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.yaxis.set_major_formatter("{x:.0%}")
 ax.set(xlabel="Age at death (days)", xlim=(-3, 370))
 figure.supylabel("Share of the group's deaths")
 plt.show()
@@ -211,8 +213,7 @@ by_age.columns = ["First year", "First week", "First 28 days", "After 28 days"]
 
 def compared(table):
     """Put the two groups in columns, with their ratio."""
-    pair = table.T[[BLACK, WHITE]].set_axis(["Black", "White"], axis=1)
-    return pair.assign(Ratio=pair["Black"] / pair["White"])
+    return table.rename(SHORT).T.eval("Ratio = Black / White")
 
 
 mortality = pd.concat([compared(by_age.loc[2012]), compared(by_gestation.loc[2012])])
@@ -222,9 +223,7 @@ caption = (
 )
 plots.show_table(mortality, caption, "{:.2f}")
 mix = compared(birth_mix.loc[2012])
-plots.show_table(
-    mix, "Of every 1,000 births in 2012, the number at each gestation (Table 2).", "{:.2f}"
-)
+plots.show_table(mix, "Births at each gestation, per 1,000 in 2012 (Table 2).", "{:.2f}")
 for table, caption in [
     (by_age, "2008-2012: deaths per 1,000 births, by age at death (Table 8)"),
     (birth_mix, "2008-2012: births per 1,000, by gestation (Table 9)"),
@@ -256,9 +255,8 @@ later = mean_age.loc[BLACK] > mean_age.loc[WHITE]
 later_in = "all four" if later.all() else f"{later.sum()} of the four"
 overall_gap = overall[BLACK] - overall[WHITE]
 gap_text = f"{abs(overall_gap):.1f} days {'earlier' if overall_gap < 0 else 'later'}"
-gap_errors = np.sqrt((groups.sem().unstack() ** 2).sum())
-term_gap = mean_age.loc[BLACK, "Full term"] - mean_age.loc[WHITE, "Full term"]
-term_verdict = "within" if abs(term_gap) < 1.96 * gap_errors["Full term"] else "beyond"
+gap_z = (mean_age.loc[BLACK] - mean_age.loc[WHITE]) / np.hypot(*groups.sem().unstack().to_numpy())
+term_verdict = "within" if abs(gap_z["Full term"]) < 1.96 else "beyond"
 
 # %% [markdown]
 # Among the children who die, those of Black mothers die later on average in {eval}`later_in`
@@ -269,16 +267,14 @@ term_verdict = "within" if abs(term_gap) < 1.96 * gap_errors["Full term"] else "
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two beams, for children of Black and of White mothers, each carry four circles. The upper beam's circles lie further right, but its leftmost circle, for extremely preterm births, is much heavier, which pulls its balance point to the left."}} tags=["hide-input"]
 _, ax = plt.subplots(figsize=(6, 4))
 for race, y in [(BLACK, 1), (WHITE, 0)]:
-    color, side = COLORS[race], 1 if y else -1
+    color, sizes = COLORS[race], 3000 * death_mix.loc[race]
     ax.hlines(y, 0, 100, color="0.3", linewidth=1.2)
-    sizes = 3000 * death_mix.loc[race]
     ax.scatter(mean_age.loc[race], [y] * 4, sizes, color=color, edgecolor="white", zorder=3)
     for x, share in zip(mean_age.loc[race], death_mix.loc[race], strict=True):
         ax.text(x, y + 0.2, f"{share:.0%}", color=color, ha="center")
     ax.plot(overall[race], y - 0.14, "k^", markersize=11, zorder=4)
     ax.text(overall[race] + 2.5, y - 0.2, f"{overall[race]:.1f}", weight="bold")
-    title = f"{SHORT[race]} mothers"
-    ax.text(0, 0.5 + 0.92 * side, title, color=color, weight="bold", va="center")
+    ax.text(0, 1.84 * y - 0.42, f"{SHORT[race]} mothers", color=color, weight="bold", va="center")
 for name, (black, white) in mean_age.loc[[BLACK, WHITE]].items():
     ax.plot([white, black], [0.34, 0.76], ":", color="0.55", linewidth=1)
     label = name.replace(" ", "\n")
@@ -310,10 +306,8 @@ shown = parts[["rate", "composition", "total"]].set_axis(labels).to_frame("Days"
 plots.show_table(shown, "The gap in mean age at death, Black minus White.", "{:+.1f}")
 pooled = by_year.query("2008 <= year <= 2012").groupby(["race", "gestation"], observed=True)
 risk_by_age = pooled[["first_week", "postneonatal"]].sum().div(pooled["births"].sum(), axis=0)
-timing = risk_by_age.loc[BLACK] / risk_by_age.loc[WHITE]
-week_ratios, later_ratios = (
-    f"{ratios.min():.2f} to {ratios.max():.2f}" for _, ratios in timing.drop("Full term").items()
-)
+timing = (risk_by_age.loc[BLACK] / risk_by_age.loc[WHITE]).drop("Full term")
+week_ratios, later_ratios = timing.apply(lambda r: f"{min(r):.2f} to {max(r):.2f}")
 
 # %% [markdown]
 # The two parts have opposite signs, and each is larger than the gap they leave. So two populations
@@ -407,20 +401,21 @@ plots.label_line(line, "Growing with age", 3, (-1, 6), color="#00694C")
 plots.label_line(line, "Same at all ages", 3, (-1, -4))
 fine = np.linspace(0, 0.5, 101)
 right.plot(fine, ic.competing_effects(*laws, fine), color="C3")
-left.set(title="A. More risk", xlabel="Risk factor", ylabel="Average age at death (days)")
+left.set(title="A. More risk", xlabel="Risk factor", ylabel=AGE)
 right.set(title="B. More preterm births", xlabel="Preterm share of births", ylim=(0, None))
-right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+right.xaxis.set_major_formatter("{x:.0%}")
 plt.show()
 flat_low, flat_high = f"{uniform[0]:.1f}", f"{uniform[-1]:.1f}"
 no_preterm, tenth_preterm = (f"{ic.competing_effects(*laws, s):.0f}" for s in (0, 0.1))
 doubled, tripled, ceiling = (f"{ic.competing_effects(*laws, 0, r):.0f}" for r in (2, 3, 100))
-first_week_halved = np.where(np.array(BREAKS[:-1]) < 7, 0.5, 1)
-treated = [
-    ic.Law("piecewise-constant", breaks=BREAKS, rates=first_week_halved * law.hazard(BREAKS[:-1]))
-    for law in laws
-]
-riskier = ic.Law("piecewise-constant", breaks=BREAKS, rates=3 * full_term.hazard(BREAKS[:-1]))
-term_tripled = f"{ic.competing_effects(riskier, preterm, 0.1):.0f}"
+
+
+def scaled(law, factors):
+    return ic.Law("piecewise-constant", breaks=BREAKS, rates=factors * law.hazard(BREAKS[:-1]))
+
+
+treated = [scaled(law, np.where(np.array(BREAKS[:-1]) < 7, 0.5, 1)) for law in laws]
+term_tripled = f"{ic.competing_effects(scaled(full_term, 3), preterm, 0.1):.0f}"
 with_medicine = f"{ic.competing_effects(*treated, 0.1):.0f}"
 term_deaths = f"{10_000 * (1 - full_term.survival(365)):.0f}"
 
@@ -490,9 +485,9 @@ figure, ax = plt.subplots()
 mesh = ax.pcolormesh(fine, risks, surface, cmap="viridis", shading="gouraud")
 lines = ax.contour(fine, risks, surface, [20, 30, 40, 50, 60, 80], colors="white", linewidths=1)
 ax.clabel(lines, fmt="%d", fontsize=10)
-figure.colorbar(mesh, label="Average age at death (days)")
+figure.colorbar(mesh, label=AGE)
 ax.set(xlabel="Preterm share of births", ylabel="Risk factor")
-ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+ax.xaxis.set_major_formatter("{x:.0%}")
 plt.show()
 
 # %% [markdown]
@@ -524,9 +519,9 @@ slider_shares = np.linspace(0, 0.2, 61)
 slider_curves = {r: ic.competing_effects(*laws, slider_shares, r) for r in np.arange(1, 7) / 2}
 _, slider_ax = plt.subplots(figsize=(4.6, 3.2))
 slider_ax.plot(slider_shares, slider_curves[1], "--", color="0.5", label="Risk factor 1")
-slider_ax.set(xlabel="Preterm share of births", ylabel="Average age at death (days)")
+slider_ax.set(xlabel="Preterm share of births", ylabel=AGE)
 slider_ax.set(ylim=(0, 1.1 * slider_curves[3].max()), xticks=slider_shares[::15])
-slider_ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+slider_ax.xaxis.set_major_formatter("{x:.0%}")
 slider_ax.legend()
 plots.slider(
     slider_ax,
@@ -557,26 +552,20 @@ for (race, sex), rows in proxy.groupby(["race", "sex"], observed=True):
     style = {"color": COLORS[race], "ms": 4.5, "label": f"{SHORT[race]}, {label}"}
     left.plot(rows["ratio"], rows["preterm_share"], marker, mfc="none", **style)
 right.plot(sample["ratio"], YEAR * sample["a0"], ".", color="0.6", ms=2.5, alpha=0.5)
-for ax, x, y in [
-    (left, proxy["ratio"], proxy["preterm_share"]),
-    (right, sample["ratio"], YEAR * sample["a0"]),
-]:
+for ax, x, y in (left, proxy.ratio, proxy.preterm_share), (right, sample.ratio, YEAR * sample.a0):
     ends = x.quantile([0.002, 0.998])
     ax.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), "k", linewidth=1.2)
     ax.set_xlabel("Ratio, $q_0 / q_5$")
 left.legend(loc="upper left", frameon=True, handlelength=1, handletextpad=0.3, borderpad=0.3)
 left.set(title="A. United States", ylabel="Preterm share of births")
-left.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-right.set(title="B. Many countries", ylabel="Average age at death (days)")
+left.yaxis.set_major_formatter("{x:.0%}")
+right.set(title="B. Many countries", ylabel=AGE)
 plt.show()
-pair = ["ratio", "preterm_share"]
-pooled_r = f"{proxy[pair].corr().iloc[0, 1]:.2f}"
-within = proxy.groupby(["race", "sex"], observed=True)[pair].corr()["ratio"].xs(pair[1], level=2)
-black_r, white_r = (
-    " and ".join(f"{r:.2f}" for r in within[race]).replace("-", "−") for race in (BLACK, WHITE)
-)
+pooled_r = f"{proxy['ratio'].corr(proxy['preterm_share']):.2f}"
+within = proxy.groupby(["race", "sex"], observed=True)["ratio"].corr(proxy["preterm_share"])
+black_r, white_r = (signed("{:.2f} and {:.2f}", *within[race]) for race in SHORT)
 proxy_years = str(proxy["year"].nunique())
-hmd_r = f"{sample['ratio'].corr(sample['a0']):.2f}".replace("-", "−")
+hmd_r = signed("{:.2f}", sample["ratio"].corr(sample["a0"]))
 sample_size, population_count = f"{len(sample):,}", str(sample["population"].nunique())
 
 # %% [markdown]
@@ -654,16 +643,11 @@ for sex in SEXES[:2]:
     fits["AK data", sex] = ic.fit_a0_model(of_sex(ak_data, sex), "piecewise", seed=1)
 summaries = pd.concat({key: fit.summary() for key, fit in fits.items()})
 symbols = {"alpha": "α", "beta1": "β₁", "beta2": "β₂", "theta": "θ", "sigma": "σ"}
-medians = pd.DataFrame({key: fit.params for key, fit in fits.items()}).T[list(symbols)]
-caption = (
-    "Posterior medians (after Table 4). "
-    "“AK data” is the piecewise model on Andreev and Kingkade's cohorts."
-)
-plots.show_table(medians.rename(columns=symbols), caption, "{:.3f}", folded=True)
-headings = {"lower": "2.5%", "upper": "97.5%", "r_hat": "R-hat", "ess": "Effective draws"}
+headings = {"estimate": "Median", "lower": "2.5%", "upper": "97.5%", "r_hat": "R-hat"}
 shown = summaries[list(headings)].rename(columns=headings).rename(index=symbols, level=2)
-formats = dict.fromkeys(headings.values(), "{:.3f}") | {"Effective draws": "{:,.0f}"}
-plots.show_table(shown, "95% credible intervals and convergence checks", formats, folded=True)
+shown["Effective draws"] = summaries["ess"].map("{:,.0f}".format).to_numpy()
+caption = "Posteriors (after Table 4). “AK data”: piecewise, on Andreev and Kingkade's cohorts."
+plots.show_table(shown, caption, "{:.3f}", folded=True)
 worst_r_hat, fewest = f"{summaries['r_hat'].max():.3f}", f"{summaries['ess'].min():,.0f}"
 converged = summaries["r_hat"].max() < 1.01 and summaries["ess"].min() > 400
 sampler_verdict = "All pass." if converged else "Not all pass, so treat the intervals with care."
@@ -708,9 +692,10 @@ def rmse(errors):
 
 # %% [markdown]
 # ### The paper's three tests
+#
+# The first needs a fifth of the rows set aside, and the models fitted again without them.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# The first test: a random split.
+# %%
 training = sample.sample(frac=0.8, random_state=1)
 held_out = sample.drop(training.index)
 trained = {
@@ -718,28 +703,27 @@ trained = {
     for model in MODELS
     for sex in SEXES
 }
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The first test: the random split.
 refitted = {("piecewise", sex): fits["AK data", sex] for sex in SEXES[:2]}
 for sex in SEXES[:2]:
     refitted["ratio", sex] = ic.fit_a0_model(of_sex(ak_data, sex), "ratio", seed=1)
 scores = {}
 for name, table in {"Fitted 80%": training, "Other 20%": held_out, "AK data": ak_data}.items():
-    used, sexes = (refitted, SEXES[:2]) if table is ak_data else (trained, SEXES)
-    for sex in sexes:
-        rows = of_sex(table, sex)
-        row = {model.title(): rmse(misses(used[model, sex], rows)) for model in MODELS}
+    for (model, sex), fit in (refitted if table is ak_data else trained).items():
+        rows, row = of_sex(table, sex), scores.setdefault((name, sex), {})
+        row[model.title()] = rmse(misses(fit, rows))
         if sex != "both":
             printed = ic.a0("andreev-kingkade", q0=rows["imr"], sex=sex)
             row["AK rule"] = rmse(YEAR * (printed - rows["a0"]))
-        scores[name, sex] = row
-scores = pd.DataFrame(scores).T
+scores = pd.DataFrame(scores).T[["Piecewise", "Ratio", "AK rule"]]
 caption = (
     "RMSE in days (after Table 5). “AK rule” is Andreev and Kingkade's, as published. "
     "In the last two rows our models are fitted to their cohorts."
 )
 plots.show_table(scores, caption, "{:.1f}", folded=True)
-split_piecewise, split_ratio = (
-    f"{scores.loc[('Other 20%', 'both'), model.title()]:.1f}" for model in MODELS
-)
+split_piecewise, split_ratio, _ = scores.loc[("Other 20%", "both")].map("{:.1f}".format)
 
 # The second: each row left out in turn.
 loo = {key: fits[key].loo() for key in trained}
@@ -803,7 +787,7 @@ for number, rows in sample.groupby(fold):
 # again. Repeating this [bootstrap](glossary.md#terms) gives an interval for the difference.
 
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %%
 def advantage(rival, ours, country):
     """Return the RMSE that `ours` saves, with a 95% bootstrap interval by country."""
     squares = pd.DataFrame({"rival": rival**2, "ours": ours**2, "rows": 1})
@@ -813,20 +797,20 @@ def advantage(rival, ours, country):
     return rmse(rival) - rmse(ours), *np.quantile(saved, [0.025, 0.975])
 
 
-def score(errors, subsets, caption):
-    """Show each method's RMSE in each subset of rows, and return the table."""
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def score(errors, subsets, caption, folded=False):
+    """Show each method's RMSE in each subset of rows."""
     table = pd.DataFrame({name: rmse(errors[rows]) for name, rows in subsets.items()})
     table.loc["constant", table.columns != "Under 10"] = np.nan
     shown = table.rename(index=str.title).map("{:.1f}".format).replace("nan", None)
     shown.loc["Rows"] = [f"{rows.sum():,}" for rows in subsets.values()]
-    plots.show_table(shown, caption)
-    return table
+    plots.show_table(shown.dropna(how="all"), caption, folded=folded)
 
 
 def in_words(saved, lower, upper):
     size = f"{abs(saved):.1f} days {'smaller' if saved > 0 else 'larger'}"
     ends = sorted(np.sign(saved) * np.array([lower, upper]))
-    return f"{size} (95% interval {ends[0]:.1f} to {ends[1]:.1f})".replace("-", "−")
+    return size + signed(" (95% interval {:.1f} to {:.1f})", *ends)
 
 
 bands = {"Under 10": low, "10 or more": ~low, "All": low | ~low}
@@ -901,14 +885,10 @@ fresh = ~seen & (truth["q0"] < 0.08)
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 fresh_low = fresh & (truth["q0"] < 0.01)
 fresh_bands = {"Under 10": fresh_low, "10 or more": fresh & ~fresh_low, "All": fresh}
-caption = "RMSE in days on unseen country-years, by infant deaths per 1,000."
-fresh_scores = score(errors, fresh_bands, caption)
+score(errors, fresh_bands, "RMSE in days on unseen country-years, by infant deaths per 1,000.")
 others = {"Seen": seen, "Unseen, 80 or more": ~seen & ~fresh, "Whole database": seen | ~seen}
-shown = pd.DataFrame(
-    {f"{name} ({rows.sum():,})": rmse(errors.loc[rows, RULES]) for name, rows in others.items()}
-)
-caption = "RMSE in days on the other country-years, with their number"
-plots.show_table(shown.dropna(axis=1).rename(index=str.title), caption, "{:.1f}", folded=True)
+others = {name: rows for name, rows in others.items() if rows.any()}
+score(errors, others, "RMSE in days on the other country-years", folded=True)
 
 newer = errors["andreev-kingkade"], errors["alexander-root"]
 saved_fresh = {
@@ -916,11 +896,8 @@ saved_fresh = {
     for name, rows in fresh_bands.items()
 }
 fresh_under, fresh_over = (in_words(*saved_fresh[name]) for name in ("Under 10", "10 or more"))
-low_scores = fresh_scores["Under 10"]
-old_error, ak_error, ar_error, constant_error = (
-    f"{low_scores[name]:.1f}"
-    for name in ("coale-demeny", "andreev-kingkade", "alexander-root", "constant")
-)
+quoted = errors.loc[fresh_low, ["coale-demeny", "andreev-kingkade", "alexander-root", "constant"]]
+old_error, ak_error, ar_error, constant_error = map("{:.1f}".format, rmse(quoted))
 constant_days = f"{guesses['constant']:.0f}"
 ar_bias = errors.loc[fresh_low, "alexander-root"].mean()
 ar_lean = f"{abs(ar_bias):.1f} days too {'early' if ar_bias < 0 else 'late'}"
@@ -933,9 +910,8 @@ for ax, rule in zip(axes, ["coale-demeny", "andreev-kingkade", "alexander-root"]
     ax.axhline(0, color="k", linewidth=0.8)
     ax.axvline(10, color="0.4", linestyle=":", linewidth=1)
     ax.set(title=rule.title(), xscale="log")
-ticks = [2, 5, 10, 20, 50, 100]
-ax.set_xticks(ticks, map(str, ticks))
-ax.set_xlabel("Infant deaths per 1,000 births (log scale)")
+ax.set_xticks(TICKS[1:], map(str, TICKS[1:]))
+ax.set_xlabel(LEVEL)
 figure.supylabel("Rule minus measured age (days)")
 plt.show()
 
@@ -954,9 +930,8 @@ figure, axes = plt.subplots(2, sharex=True, figsize=(6, 3.6))
 tests = {"The paper's sample, countries held out": saved_abroad, "The second database": saved_fresh}
 for ax, (title, saved) in zip(axes, tests.items(), strict=True):
     middle, lower, upper = np.transpose(list(saved.values()))
-    colors = ["C1", "0.45", "0.45"]
-    ax.hlines(list(saved), lower, upper, color=colors, linewidth=2)
-    ax.scatter(middle, list(saved), color=colors, zorder=3)
+    ax.hlines(list(saved), lower, upper, color=["C1", "0.45", "0.45"], linewidth=2)
+    ax.scatter(middle, list(saved), color=["C1", "0.45", "0.45"], zorder=3)
     ax.axvline(0, color="k", linewidth=0.8)
     ax.set(title=title, ylim=(2.6, -0.6))
 ax.set_xlabel("Error saved by using the ratio (days)")
@@ -974,6 +949,7 @@ theirs = sample.groupby([country.rename("code"), sample["cohort"].rename("year")
 theirs = theirs.sum().eval("imr / u5mr").rename("theirs")
 shared = truth.join(theirs, on=["code", "year"]).query("q0 < 0.01").dropna(subset="theirs")
 ratio_gap = (shared["q0"] / shared["q5"] - shared["theirs"]).mean()
+mismatch = "Measuring the effect takes the originals, which have country-years in common."
 if len(shared):
     rows = truth[fresh_low]
     like_theirs = rows["q0"] / (rows["q0"] / rows["q5"] - ratio_gap)
@@ -983,8 +959,6 @@ if len(shared):
         f"{ratio_gap:.3f} below the second database's. Allowing for that brings the rule's error "
         f"from {ar_error} down to {rmse(mended):.1f} days."
     )
-else:
-    mismatch = "Measuring the effect takes the originals, which have country-years in common."
 
 first_week = infants.query("age == 0")["deaths"].to_numpy() / truth["deaths"].to_numpy()
 too_late = first_week * (3.5 - (deaths.query("age < 7")["age"].mean() + 0.5))
@@ -1002,10 +976,8 @@ dropped |= place.isin(["DEUTE", "DEUTW"]) & (year > 1990)
 scripted = hmd[~dropped & (hmd["imr"] < 0.08)].dropna()
 script_fit = ic.fit_a0_model(scripted, "ratio", seed=1).params
 script_size = f"{len(scripted):,}"
-script_slopes, our_slopes = (
-    f"{fit['beta1']:.2f} and {fit['beta2']:.3f}".replace("-", "−")
-    for fit in (script_fit, ratio_fit)
-)
+script_slopes = signed("{:.2f} and {:.3f}", script_fit["beta1"], script_fit["beta2"])
+our_slopes = signed("{:.2f} and {:.3f}", ratio_fit["beta1"], ratio_fit["beta2"])
 
 # %% [markdown]
 # In the original data, the two databases disagree just where our question lies
