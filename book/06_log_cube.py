@@ -21,7 +21,6 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from IPython.display import Markdown, display
 from lifelines import CoxPHFitter
-from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
 import infantcore as ic
@@ -32,6 +31,16 @@ countries = ic.datasets.load("under-five")
 us_deaths = ic.datasets.load("us-2012-deaths")
 us_births = ic.datasets.load("us-2012-births")
 plots.begin(children, countries, us_deaths, us_births)
+
+
+def per_1000(*values, digits=1):
+    """Format a number, or the two ends of a range."""
+    return " to ".join(f"{1000 * x:.{digits}f}" for x in values).replace("-", "\N{MINUS SIGN}")
+
+
+def p_text(p):
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
 
 # %% [markdown]
 # An old parish register gives the day a child was born and the day it died. It seldom gives a cause
@@ -70,7 +79,7 @@ plt.show()
 # **You need** the cumulative hazards, censoring and Poisson regression of
 # [chapter 1](01_ontogenescence.py). You can skip the code and still follow.
 #
-# **Allow** about 75 minutes, and another hour for the exercises.
+# **Allow** about 75 minutes, and another 90 for all six exercises.
 # ```
 #
 # ## Two postulates and a clock
@@ -166,19 +175,14 @@ slope = late.sum() / exposure
 endogenous = nelson_aalen[-1] - 365 * slope
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-hand = {
-    "exposure": f"{exposure:,.0f}",
-    "slope": f"{slope:.6f}",
-    "total": f"{1000 * nelson_aalen[-1]:.1f}",
-    "exogenous": f"{365_000 * slope:.1f}",
-    "endogenous": f"{1000 * endogenous:.1f}",
-    "classical": f"{1000 * intercept:.1f}",
-}
+toy_exposure, toy_slope = f"{exposure:,.0f}", f"{slope:.6f}"
+toy_total, toy_exogenous = per_1000(nelson_aalen[-1]), per_1000(365 * slope)
+toy_endogenous, toy_classical = per_1000(endogenous), per_1000(intercept)
 
 # %% [markdown]
-# The exposure is {eval}`hand["exposure"]` and the slope {eval}`hand["slope"]`. Per 1,000, a total
-# of {eval}`hand["total"]` splits into {eval}`hand["exogenous"]` exogenous and
-# {eval}`hand["endogenous"]` endogenous. The classical line gives {eval}`hand["classical"]`
+# The exposure is {eval}`toy_exposure` and the slope {eval}`toy_slope`. Per 1,000, a total
+# of {eval}`toy_total` splits into {eval}`toy_exogenous` exogenous and
+# {eval}`toy_endogenous` endogenous. The classical line gives {eval}`toy_classical`
 # endogenous. `fit_biometric` does the hazards calculation from one row per child: the age when last
 # seen, and whether the child died then.
 
@@ -227,26 +231,14 @@ fit = split(children)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-def with_limits(one, part, pattern="{0.estimate:.1f} ({0.lower:.1f} to {0.upper:.1f})"):
-    return pattern.format(1000 * one.summary().loc[part]).replace("-", "\N{MINUS SIGN}")
-
-
-def p_text(p):
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
-
-
-town = {
-    "births": f"{len(children):,}",
-    "deaths": f"{len(children.query('event and exit <= 365')):,}",
-    "share": f"{fit.endogenous / fit.total:.0%}",
-    "endogenous": f"{1000 * fit.endogenous:.1f}",
-    "limits": with_limits(fit, "endogenous", "{0.lower:.1f} to {0.upper:.1f}"),
-}
+town_births, town_deaths = f"{len(children):,}", f"{len(children.query('event and exit <= 365')):,}"
+town_endogenous, town_share = per_1000(fit.endogenous), f"{fit.endogenous / fit.total:.0%}"
+town_limits = per_1000(*fit.summary().loc["endogenous", ["lower", "upper"]])
 
 # %% [markdown]
-# Of {eval}`town["births"]` children, {eval}`town["deaths"]` died in their first year. The
-# endogenous part is {eval}`town["endogenous"]` per 1,000, or {eval}`town["share"]` of the total,
-# with a 95% interval of {eval}`town["limits"]`. That looks precise. But before trusting any fit,
+# Of {eval}`town_births` children, {eval}`town_deaths` died in their first year. The
+# endogenous part is {eval}`town_endogenous` per 1,000, or {eval}`town_share` of the total,
+# with a 95% interval of {eval}`town_limits`. That looks precise. But before trusting any fit,
 # count the raw ages.
 #
 # ### A register without its first day
@@ -259,17 +251,10 @@ ours = np.bincount(days_lived)[:5]
 theirs, their_births = np.array([564, 138, 81, 83, 64]), 50_034
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-first_days = {"Skellefteå": (ours, len(children)), "Västerbotten": (theirs, their_births)}
-plots.show_table(
-    pd.DataFrame(
-        {
-            name: [f"{1000 * n / births:.1f} ({n})" for n in deaths]
-            for name, (deaths, births) in first_days.items()
-        },
-        index=[f"Day {day}" for day in range(5)],
-    ),
-    "Deaths per 1,000 births, and their number. Day 0 is the day of birth.",
-)
+shown = pd.DataFrame(index=[f"Day {day}" for day in range(5)])
+shown["Skellefteå"] = [f"{per_1000(n / len(children))} ({n})" for n in ours]
+shown["Västerbotten"] = [f"{per_1000(n / their_births)} ({n})" for n in theirs]
+plots.show_table(shown, "Deaths per 1,000 births, and their number. Day 0 is the day of birth.")
 
 # %% [markdown]
 # **Nobody in our file dies on the day of birth**, by far the most dangerous day in the county
@@ -285,18 +270,14 @@ restored = ic.fit_biometric(exits, events)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 versions = {"Skellefteå 1850-1884, as filed": fit, "The same, with day 0 restored": restored}
-beside = pd.DataFrame.from_dict(
-    {
-        **{name: (1000 * one.exogenous, 1000 * one.endogenous) for name, one in versions.items()},
-        "Västerbotten 1861-1890": (80, 27),
-        "Västerbotten 1891-1920": (73, 24),
-        "Västerbotten 1921-1950": (37, 20),
-        "Skåne 1710-1800 (curved)": (216, 64),
-        "Skellefteå 1821-1838 (deaths missing)": (120, 6),
-    },
-    orient="index",
-    columns=["Exogenous", "Endogenous"],
-)
+rows = {name: (1000 * one.exogenous, 1000 * one.endogenous) for name, one in versions.items()} | {
+    "Västerbotten 1861-1890": (80, 27),
+    "Västerbotten 1891-1920": (73, 24),
+    "Västerbotten 1921-1950": (37, 20),
+    "Skåne 1710-1800 (curved)": (216, 64),
+    "Skellefteå 1821-1838 (deaths missing)": (120, 6),
+}
+beside = pd.DataFrame(rows, ["Exogenous", "Endogenous"]).T
 beside["Share"] = beside["Endogenous"] / beside.sum(axis=1)
 plots.show_table(
     beside,
@@ -304,38 +285,24 @@ plots.show_table(
     "The other parts are printed on the paper's Figures 12-14, 16 and 18.",
     {"Exogenous": "{:.0f}", "Endogenous": "{:.0f}", "Share": "{:.0%}"},
 )
-parts = ["endogenous", "exogenous", "total"]
-plots.show_table(
-    pd.DataFrame(
-        {
-            name: {
-                f"{part.capitalize()}, {scale}": with_limits(one, part + suffix)
-                for scale, suffix in [("cumulative hazard", ""), ("probability", "_probability")]
-                for part in parts
-            }
-            | {"Endogenous, classical line": f"{1000 * one.classical().endogenous:.1f}"}
-            for name, one in versions.items()
-        }
-    ),
-    "Our two fits in full, per 1,000, with 95% intervals",
-    folded=True,
-)
-first_day = 1000 * (restored.endogenous - fit.endogenous)
-halved = fit.endogenous + first_day / 2000
-mended = {
-    "lost": str(lost),
-    "endogenous": f"{1000 * restored.endogenous:.1f}",
-    "share": f"{restored.endogenous / restored.total:.0%}",
-    "half": f"{1000 * halved:.1f}",
-}
+shown = pd.DataFrame(columns=list(versions))
+for name, one in versions.items():
+    for part, row in one.summary().drop(["slope", "endogenous_share"]).iterrows():
+        limits = f"{per_1000(row.estimate)} ({per_1000(row.lower, row.upper)})"
+        shown.loc[part.capitalize().replace("_", ", as a "), name] = limits
+    shown.loc["Endogenous, classical line", name] = per_1000(one.classical().endogenous)
+plots.show_table(shown, "Our two fits in full, per 1,000, with 95% intervals", folded=True)
+lost_deaths, mended_share = str(lost), f"{restored.endogenous / restored.total:.0%}"
+mended_endogenous = per_1000(restored.endogenous)
+half_mended = per_1000((fit.endogenous + restored.endogenous) / 2)
 
 # %% [markdown]
-# With {eval}`mended["lost"]` more deaths, the endogenous part doubles to
-# {eval}`mended["endogenous"]` per 1,000. Its share, {eval}`mended["share"]`, is now near
+# With {eval}`lost_deaths` more deaths, the endogenous part doubles to
+# {eval}`mended_endogenous` per 1,000. Its share, {eval}`mended_share`, is now near
 # Västerbotten's, partly by construction.
 # The exogenous part does not move, since it rests on the deaths after day 28: the
 # whole loss fell on the remainder. The borrowed rate is an assumption, but half of it would still
-# give {eval}`mended["half"]`, far outside our interval. **An interval allows for chance, and knows
+# give {eval}`half_mended`, far outside our interval. **An interval allows for chance, and knows
 # nothing of deaths that are not in the file.**
 #
 # Historians turn this weakness into a tool. As the paper recounts, [Wrigley
@@ -395,10 +362,8 @@ def draw_endogenous(curves, level, level_name):
     ax.margins(y=0.12)
 
 
-curves = {
-    "As filed": (fit, "k", 220, (0, -10)),
-    "With day 0 restored": (restored, "C1", 220, (0, -10)),
-}
+curves = {"As filed": (fit, "k", 220, (0, -10))}
+curves["With day 0 restored"] = (restored, "C1", 220, (0, -10))
 draw_endogenous(curves, 27, "Level in Västerbotten, 1861-1890")
 plt.show()
 
@@ -410,15 +375,12 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 drift = endogenous_curve(fit, np.arange(28, 366)) - fit.endogenous
 band_ps = [fit.linearity_test(bands).p_value for bands in range(2, 13)]
-flat = {
-    "gap": f"{1000 * np.abs(drift).max():.1f}",
-    "p": f"{min(band_ps):.2g} to {max(band_ps):.2g}",
-}
+widest_drift, band_span = per_1000(np.abs(drift).max()), f"{min(band_ps):.2g} to {max(band_ps):.2g}"
 
 # %% [markdown]
-# After day 28 the curve strays by at most {eval}`flat["gap"]` per 1,000
+# After day 28 the curve strays by at most {eval}`widest_drift` per 1,000
 # ([Fig. 6.3](#fig-cube-endogenous)). `fit.linearity_test()` asks whether separate slopes in several
-# spans of age fit better than one. With 2 to 12 spans, its p-value runs from {eval}`flat["p"]`. Any
+# spans of age fit better than one. With 2 to 12 spans, its p-value runs from {eval}`band_span`. Any
 # bend is slight. But the two curves are equally flat: **no check of the line can see a missing
 # first day.** The subgroups below use the file as it is, so their endogenous parts all lack it.
 
@@ -455,26 +417,16 @@ practice.ask(
 # %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Exogenous mortality lies far above endogenous mortality in all five periods."}} tags=["hide-input"]
 periods = [f"{year}-{year + 6}" for year in range(1850, 1885, 7)]
 children["period"] = pd.cut(children["birthdate"].dt.year, 5, labels=periods)
-groups = children.groupby("period", observed=True)
-by_period = {name: split(rows) for name, rows in groups}
-
-
-def draw_parts(fits, ax):
-    for part, color in [("exogenous", "C0"), ("endogenous", "C1")]:
-        rows = 1000 * pd.DataFrame([one.summary().loc[part] for one in fits.values()])
-        (line,) = ax.plot(range(len(fits)), rows["estimate"], "o-", color=color, ms=4)
-        ax.vlines(range(len(fits)), rows["lower"], rows["upper"], color=color, lw=1)
-        top = rows["upper"].max()
-        ax.text(-0.1, top + 3, part.capitalize(), color=line.get_color())
-    ax.set_xticks(range(len(fits)), list(fits))
-    ax.axhline(0, color="grey", linewidth=0.6)
-    ax.set_ylabel("Cumulative hazard per 1,000")
-    ax.margins(y=0.12)
-
+by_period = {name: split(rows) for name, rows in children.groupby("period", observed=True)}
 
 _, ax = plt.subplots(figsize=(6, 3.3))
-draw_parts(by_period, ax)
-ax.set_xlabel("Years of birth")
+for part, color in [("exogenous", "C0"), ("endogenous", "C1")]:
+    rows = 1000 * pd.DataFrame([one.summary().loc[part] for one in by_period.values()])
+    ax.plot(periods, rows["estimate"], "o-", color=color, ms=4)
+    ax.vlines(periods, rows["lower"], rows["upper"], color=color, lw=1)
+    ax.text(-0.1, rows["upper"].max() + 3, part.capitalize(), color=color)
+ax.axhline(0, color="grey", linewidth=0.6)
+ax.set(xlabel="Years of birth", ylabel="Cumulative hazard per 1,000", ymargin=0.12)
 plt.show()
 
 # %% [markdown]
@@ -484,8 +436,8 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 def span(fits, part):
-    values = [1000 * getattr(one, part) for one in fits.values()]
-    return f"{min(values):.0f} to {max(values):.0f}"
+    values = [getattr(one, part) for one in fits.values()]
+    return per_1000(min(values), max(values), digits=0)
 
 
 period_spans = {part: span(by_period, part) for part in ("exogenous", "endogenous")}
@@ -524,7 +476,6 @@ def cut(rows, start, end):
     ).query("exit > entry")
 
 
-# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
 infancy = cut(children[["birthdate", "born", "entry", "exit", "event"]], 0, 365)
 pieces = []
 for step in range(13):
@@ -536,14 +487,14 @@ spells = pd.concat(pieces, ignore_index=True)
 spells["season"] = season_of[spells["month"] % 12]
 by_season = {name: split(rows) for name, rows in spells.groupby("season")}
 
+# %% jupyter={"source_hidden": true} mystnb={"image": {"alt": "Two panels with four cumulative hazard curves each, one for each season, on a log-cube axis."}} tags=["hide-input"]
 seasons = dict(zip(season_of[::3], ["C0", "C2", "C1", "C3"], strict=True))
 _, axes = plt.subplots(1, 2, figsize=(6, 3.7), sharey=True, gridspec_kw={"wspace": 0.08})
 for ax, fits in zip(axes, [by_birth, by_season], strict=True):
     ranked = sorted(seasons, key=lambda name: -fits[name].total)
     for place, name in enumerate(ranked):
         plots.log_cube(fits[name], ax, parts=False, line=False, color=seasons[name])
-        y = 0.94 - 0.07 * place
-        ax.text(0.23, y, name, color=seasons[name], transform=ax.transAxes)
+        ax.text(0.23, 0.94 - 0.07 * place, name, color=seasons[name], transform=ax.transAxes)
 axes[0].set(title="Season of birth")
 axes[1].set(title="Current season", ylabel="")
 plt.show()
@@ -554,16 +505,9 @@ plt.show()
 # (right), listed in their order at day 365. Under the model each is straight after day 28.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-both = {"Season of birth": by_birth, "Current season": by_season}
-straightness = pd.DataFrame(
-    {
-        title: {name: p_text(fits[name].linearity_test().p_value) for name in seasons}
-        for title, fits in both.items()
-    }
-)
-plots.show_table(
-    straightness, "Tests of a straight line, which ignore bursts of deaths", folded=True
-)
+shown = pd.DataFrame({"Season of birth": by_birth, "Current season": by_season}).loc[list(seasons)]
+shown = shown.map(lambda one: p_text(one.linearity_test().p_value))
+plots.show_table(shown, "Tests of a straight line, which ignore bursts of deaths", folded=True)
 birth_span = span(by_birth, "endogenous")
 
 # %% [markdown]
@@ -572,24 +516,7 @@ birth_span = span(by_birth, "endogenous")
 # conclude that **the straight line belongs to a population, and not to each child in it**. So
 # be wary of a subgroup's split. Here the endogenous part runs from {eval}`birth_span` per 1,000 by
 # season of birth, but a hard season just after birth would be counted in it too.
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-groups = children.groupby(children["birthdate"].dt.month)
-with warnings.catch_warnings():
-    warnings.filterwarnings("ignore", ".*negative")  # chance can do that in so small a group
-    by_month = {calendar.month_name[month]: split(rows) for month, rows in groups}
-plots.show_table(
-    pd.DataFrame(
-        {
-            part.capitalize(): {name: with_limits(one, part) for name, one in by_month.items()}
-            for part in ("exogenous", "endogenous")
-        }
-    ),
-    "The two parts by month of birth, per 1,000, with 95% intervals",
-    folded=True,
-)
-
-# %% [markdown]
+#
 # ### Proportional hazards
 #
 # In the slides, the curves by calendar month look like multiples of one another; compare
@@ -654,24 +581,20 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 worst = months.loc[(months["event"] - months["expected"]).idxmax()]
-epidemic = {
-    "high": f"{calendar.month_name[ratios.argmax() + 1]} ({ratios.max():.2f})",
-    "poisson": p_text(month_ps["Poisson"]),
-    "when": f"{calendar.month_name[int(worst['month'])]} {worst['year']:.0f}",
-    "deaths": f"{worst['event']:.0f}",
-    "expected": f"{worst['expected']:.0f}",
-    "dispersion": f"{dispersion:.1f}",
-}
+highest_month = f"{calendar.month_name[ratios.argmax() + 1]} ({ratios.max():.2f})"
+burst_month = f"{calendar.month_name[int(worst['month'])]} {worst['year']:.0f}"
+burst_deaths, burst_expected = f"{worst['event']:.0f}", f"{worst['expected']:.0f}"
+poisson_p, overdispersion = p_text(month_ps["Poisson"]), f"{dispersion:.1f}"
 
 # %% [markdown]
 # ### How bursts of deaths inflate significance
 #
-# The ratio is highest in {eval}`epidemic["high"]`, and the Poisson *likelihood-ratio test*, which
-# compares the fit with and without the months, gives {eval}`epidemic["poisson"]`. But that test
+# The ratio is highest in {eval}`highest_month`, and the Poisson *likelihood-ratio test*, which
+# compares the fit with and without the months, gives {eval}`poisson_p`. But that test
 # takes deaths to be independent, and they come in bursts, from epidemics or from faulty dates
-# ([Fig. 6.6](#fig-cube-months)). {eval}`epidemic["when"]` has {eval}`epidemic["deaths"]` deaths where
-# {eval}`epidemic["expected"]` were expected. The counts are *overdispersed*: their variance is
-# {eval}`epidemic["dispersion"]` times Poisson's. A *quasi-Poisson* test divides the evidence by
+# ([Fig. 6.6](#fig-cube-months)). {eval}`burst_month` has {eval}`burst_deaths` deaths where
+# {eval}`burst_expected` were expected. The counts are *overdispersed*: their variance is
+# {eval}`overdispersion` times Poisson's. A *quasi-Poisson* test divides the evidence by
 # that factor. A *clustered* test takes whole years as its independent units.
 #
 # Which should we believe? Test the tests. Rotate each year's calendar by a random number of months.
@@ -691,8 +614,7 @@ plots.show_table(
     {"p": "{:#.2g}", "False alarms": "{:.0%}"},
 )
 rotation_p = ((rotated["Poisson"] <= month_ps["Poisson"]).sum() + 1) / (len(rotated) + 1)
-epidemic["alarms"] = f"{false_alarms['Poisson']:.0%}"
-epidemic["rotation"] = f"{rotation_p:.0%}"
+poisson_alarms, as_seasonal = f"{false_alarms['Poisson']:.0%}", f"{rotation_p:.0%}"
 
 dead = infancy.query("event and exit > 28")
 died_on = dead["birthdate"] + pd.to_timedelta(dead["exit"].round(), unit="D")
@@ -711,37 +633,25 @@ def rotation_share(dates):
     return (np.sum(np.array(others) >= real) + 1) / (len(others) + 1)
 
 
-july = {
-    "deaths": f"{first_of_july.sum()} of the {len(dead):,}",
-    "even": f"{len(dead) / 365:.0f}",
-    "with": p_text(rotation_share(died_on)),
-    "without": p_text(rotation_share(died_on[~first_of_july])),
-}
+july_deaths, july_even = f"{first_of_july.sum()} of the {len(dead):,}", f"{len(dead) / 365:.0f}"
+with_july, without_july = (p_text(rotation_share(d)) for d in (died_on, died_on[~first_of_july]))
 
-
-def yearly_wave(start, end):
-    """Fit a sine wave to the log hazard between two ages, by quasi-Poisson regression."""
-    rows = cut(spells, start, end)
-    rows["time"] = ic.log_cube(rows["exit"]) - ic.log_cube(rows["entry"])
-    rows = rows.groupby(["year", "month"], as_index=False)[["event", "time"]].sum()
-    angle = 2 * np.pi * rows["month"].to_numpy() / 12
-    design = np.c_[np.ones(len(rows)), np.cos(angle), np.sin(angle)]
-    model = sm.GLM(rows["event"].to_numpy(), design, sm.families.Poisson(), exposure=rows["time"])
-    one = model.fit(scale="X2")
-    log_hazard = design @ one.params
-    return {
-        "peak": calendar.month_name[rows["month"][log_hazard.argmax()]],
-        "ratio": f"{np.exp(np.ptp(log_hazard)):.1f}",
-        "p": p_text(float(one.f_test(np.eye(3)[1:]).pvalue)),
-    }
-
-
-early_wave = yearly_wave(0, 28)
+# A sine wave in the log hazard of the first four weeks.
+rows = cut(spells, 0, 28)
+rows["time"] = ic.log_cube(rows["exit"]) - ic.log_cube(rows["entry"])
+rows = rows.groupby(["year", "month"], as_index=False)[["event", "time"]].sum()
+angle = 2 * np.pi * rows["month"].to_numpy() / 12
+design = np.c_[np.ones(len(rows)), np.cos(angle), np.sin(angle)]
+model = sm.GLM(rows["event"].to_numpy(), design, sm.families.Poisson(), exposure=rows["time"])
+wave = model.fit(scale="X2")
+wave_peak = calendar.month_name[rows["month"][np.argmax(design @ wave.params)]]
+wave_ratio = f"{np.exp(np.ptp(design @ wave.params)):.1f}"
+wave_p = p_text(float(wave.f_test(np.eye(3)[1:]).pvalue))
 
 # %% [markdown]
-# The Poisson test finds a seasonal effect in {eval}`epidemic["alarms"]` of calendars that have
+# The Poisson test finds a seasonal effect in {eval}`poisson_alarms` of calendars that have
 # none. The clustered test also rejects too often, having few years for eleven comparisons. Of the
-# rotated calendars, {eval}`epidemic["rotation"]` look at least as seasonal as the real one, and that
+# rotated calendars, {eval}`as_seasonal` look at least as seasonal as the real one, and that
 # share is itself a p-value.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -765,22 +675,22 @@ practice.ask(
 )
 
 # %% [markdown]
-# **But count the raw dates.** To the nearest day, {eval}`july["deaths"]` deaths fall on 1 July,
-# where an even spread gives {eval}`july["even"]`. In the original data that date makes the tallest
+# **But count the raw dates.** To the nearest day, {eval}`july_deaths` deaths fall on 1 July,
+# where an even spread gives {eval}`july_even`. In the original data that date makes the tallest
 # spikes, and probably stands for "some time that year". It lies on the edge of a month, so our
 # spells divide its deaths between June and July. With dates to the nearest day, the rotation test
-# gives {eval}`july["with"]`, and without the deaths of 1 July, {eval}`july["without"]`.
+# gives {eval}`with_july`, and without the deaths of 1 July, {eval}`without_july`.
 #
 # In the first four weeks, a smooth yearly wave fitted by quasi-Poisson regression peaks in
-# {eval}`early_wave["peak"]`, at {eval}`early_wave["ratio"]` times its lowest level
-# ({eval}`early_wave["p"]`). At that age, calendar month and month of birth are nearly the same thing.
+# {eval}`wave_peak`, at {eval}`wave_ratio` times its lowest level
+# ({eval}`wave_p`). At that age, calendar month and month of birth are nearly the same thing.
 #
 # ### Traits fixed at birth
 #
 # For these, Cox's regression gives hazard ratios with no need of spells, and leaves
 # the age pattern free. We fit it before and after day 28.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %%
 cox = {}
 for name, ages in {"Up to day 28": (0, 28), "After day 28": (28, 365)}.items():
     rows = cut(children, *ages)  # all enter together: no entry column
@@ -788,20 +698,13 @@ for name, ages in {"Up to day 28": (0, 28), "After day 28": (28, 365)}.items():
     cox[name] = CoxPHFitter().fit(rows, "exit", "event", formula=terms).summary
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-columns = ["exp(coef)", "exp(coef) lower 95%", "exp(coef) upper 95%"]
-cox_table = pd.DataFrame(
-    {
-        name: rows[columns].apply(lambda row: "{:.2f} ({:.2f}-{:.2f})".format(*row), axis=1)
-        for name, rows in cox.items()
-    }
-)
+limits = pd.concat(cox).filter(like="exp(coef)")
+shown = limits.apply(lambda row: "{:.2f} ({:.2f}-{:.2f})".format(*row), axis=1).unstack(0)
 labels = {"sex": "Boy", "illegitimate": "Mother unmarried"}
-cox_table.index = [labels.get(term.split("[")[0], f"Born {term[7:-1]}") for term in cox_table.index]
-plots.show_table(
-    cox_table.loc[["Boy", "Mother unmarried", *(f"Born {name}" for name in list(seasons)[1:])]],
-    "Hazard ratios with 95% intervals, against girls, married mothers and births in Dec-Feb",
-    folded=True,
-)
+shown.index = [labels.get(term.split("[")[0], f"Born {term[7:-1]}") for term in shown.index]
+shown = shown.loc[[*labels.values(), *(f"Born {name}" for name in list(seasons)[1:])], list(cox)]
+caption = "Hazard ratios with 95% intervals, against girls, married mothers and births in Dec-Feb"
+plots.show_table(shown, caption, folded=True)
 unmarried = [f"{rows['exp(coef)'].filter(like='illegitimate').item():.1f}" for rows in cox.values()]
 
 # %% [markdown]
@@ -853,16 +756,13 @@ plt.show()
 # flat at the wrong level.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-found = {
-    name: f"{1000 * one.endogenous:.1f}".replace("-", "\N{MINUS SIGN}")
-    for name, one in {"bent": bent, "whole": whole, "thinned": thinned}.items()
-}
+bent_part, whole_part, thinned_part = (per_1000(one.endogenous) for one in (bent, whole, thinned))
 bent_p, thinned_p = (p_text(one.linearity_test().p_value) for one in (bent, thinned))
 
 # %% [markdown]
-# The curved cohort gives an endogenous part of {eval}`found["bent"]` per 1,000, and the test of
-# linearity catches the fault ({eval}`bent_p`). The second cohort gives {eval}`found["whole"]` with
-# every death recorded, and {eval}`found["thinned"]` with the early ones missing. No test after day
+# The curved cohort gives an endogenous part of {eval}`bent_part` per 1,000, and the test of
+# linearity catches the fault ({eval}`bent_p`). The second cohort gives {eval}`whole_part` with
+# every death recorded, and {eval}`thinned_part` with the early ones missing. No test after day
 # 28 can see that loss ({eval}`thinned_p`). The fit's only sign is the impossible result, so
 # `fit_biometric` leaves it negative, and warns:
 
@@ -915,20 +815,12 @@ compared = {"Skellefteå": restored.compare_laws(), "Simulated": bent.compare_la
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 laws = pd.concat(compared).rename(index=str.capitalize, level=1)
-shown = pd.DataFrame(
-    {
-        "AIC above best": laws["aic"] - laws.groupby(level=0)["aic"].transform("min"),
-        "Endogenous": 1000 * laws["endogenous"],
-    }
-)
-plots.show_table(
-    shown, "Three exogenous laws, and the endogenous part per 1,000 that each leaves.", "{:.1f}"
-)
-town_laws = shown.loc["Skellefteå"]
-best_law = town_laws["AIC above best"].idxmin().replace("Log", "log")
-law_span = "{:.1f} to {:.1f}".format(*town_laws["Endogenous"].agg(["min", "max"])).replace(
-    "-", "\N{MINUS SIGN}"
-)
+behind = laws["aic"] - laws.groupby(level=0)["aic"].transform("min")
+shown = pd.DataFrame({"AIC above best": behind, "Endogenous": 1000 * laws["endogenous"]})
+caption = "Three exogenous laws, and the endogenous part per 1,000 that each leaves."
+plots.show_table(shown, caption, "{:.1f}")
+best_law = behind["Skellefteå"].idxmin().replace("Log", "log")
+law_span = per_1000(*compared["Skellefteå"]["endogenous"].agg(["min", "max"]))
 
 # %% [markdown]
 # The [AIC](glossary.md#terms) scores a law by its likelihood, with a penalty for each parameter.
@@ -994,7 +886,7 @@ for ax, column, color in zip(axes, ["share", "bend"], ["C1", "C0"], strict=True)
     ax.scatter(world["year"], world[column], s=7, color=color, alpha=0.4, linewidth=0)
     ax.plot(decades["year"], decades[column], "k.-")
 axes[0].set(title="Endogenous share", ylabel="Share of first-year hazard")
-axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+axes[0].yaxis.set_major_formatter("{x:.0%}")
 axes[1].set(title="Bend", xlabel="Year", ylabel="Late slope / early slope", yscale="log")
 axes[1].set_yticks([0.25, 0.5, 1, 2], ["0.25", "0.5", "1", "2"])
 axes[1].minorticks_off()
@@ -1008,11 +900,8 @@ plt.show()
 # varies.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-levels = pd.cut(
-    1000 * world["total"],
-    [0, 5, 10, 25, 50, np.inf],
-    labels=["Up to 5", "5-10", "10-25", "25-50", "Over 50"],
-)
+names = ["Up to 5", "5-10", "10-25", "25-50", "Over 50"]
+levels = pd.cut(1000 * world["total"], [0, 5, 10, 25, 50, np.inf], labels=names)
 world["near"] = world["bend"].between(0.8, 1.25)
 by_level = world.groupby(levels, observed=True).agg(
     Tables=("year", "size"),
@@ -1027,30 +916,23 @@ plots.show_table(
     "(a bend from 0.8 to 1.25).",
     {"Tables": "{:,.0f}", "Share": "{:.0%}", "Bend": "{:.2f}", "Straight": "{:.0%}"},
 )
-wide = {
-    "n": f"{len(world):,}",
-    "countries": str(world["country"].nunique()),
-    "r2": f"{world['r_squared'].median():.3f}",
-    "lowest": f"{world['r_squared'].min():.3f}",
-    "near": f"{world['near'].mean():.0%}",
-    "bend": f"{world['bend'].median():.2f}",
-    "first": f"{decades['share'].iloc[0]:.0%} in the {decades.index[0]}s",
-    "sixties": f"{decades.loc[1960, 'share']:.0%}",
-    "eighties": f"{decades.loc[1980, 'share']:.0%}",
-    "last": f"{decades['share'].iloc[-1]:.0%} in the {decades.index[-1]}s",
-}
+table_count, country_count = f"{len(world):,}", str(world["country"].nunique())
+median_r2, lowest_r2 = f"{world['r_squared'].median():.3f}", f"{world['r_squared'].min():.3f}"
+nearly_straight, median_bend = f"{world['near'].mean():.0%}", f"{world['bend'].median():.2f}"
+first_share, *_, last_share = (f"{s:.0%} in the {d}s" for d, s in decades["share"].items())
+sixties_share, eighties_share = (f"{decades.loc[d, 'share']:.0%}" for d in (1960, 1980))
 
 # %% [markdown]
-# Over {eval}`wide["n"]` tables from {eval}`wide["countries"]` countries, the median $R^2$ is
-# {eval}`wide["r2"]` and the lowest {eval}`wide["lowest"]`. That flatters the line, as almost any
-# rising curve has a high $R^2$. The median bend is {eval}`wide["bend"]`, and {eval}`wide["near"]`
+# Over {eval}`table_count` tables from {eval}`country_count` countries, the median $R^2$ is
+# {eval}`median_r2` and the lowest {eval}`lowest_r2`. That flatters the line, as almost any
+# rising curve has a high $R^2$. The median bend is {eval}`median_bend`, and {eval}`nearly_straight`
 # of the tables are nearly straight. A bend below 1 means that risk falls faster with age than the
 # log cube allows. **The log cube suits the tables with the highest mortality best.** Those are also
 # the oldest, from about the time when the method was made, so level and era are hard to separate.
 # High mortality is no guarantee: it was higher still in Skåne.
 #
-# The median endogenous share was {eval}`wide["first"]`, {eval}`wide["sixties"]` in the 1960s,
-# {eval}`wide["eighties"]` in the 1980s and {eval}`wide["last"]`. In the original data it thus rose,
+# The median endogenous share was {eval}`first_share`, {eval}`sixties_share` in the 1960s,
+# {eval}`eighties_share` in the 1980s and {eval}`last_share`. In the original data it thus rose,
 # fell and partly recovered. The rise is what we expect as infections are brought under control. The
 # later turns came when the line was most bent, so they need not reflect a change in causes.
 #
@@ -1081,9 +963,7 @@ groupings = {
     "+ unexplained (R)": "PQCDEGIR",
 }
 letter = us_deaths["icd10"].str[0]
-is_endogenous = pd.DataFrame(
-    {name: letter.isin(list(letters)) for name, letters in groupings.items()}
-)
+is_endogenous = pd.DataFrame({name: letter.isin([*codes]) for name, codes in groupings.items()})
 
 middle = is_endogenous["+ malformations (Q)"]
 ends = np.arange(366)
@@ -1115,36 +995,26 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 after = us_deaths["age"] >= 28
-comparison = pd.DataFrame(
-    {
-        "Share of deaths": is_endogenous.mean(),
-        "After day 28": is_endogenous[after].sum() / is_endogenous.sum(),
-    }
-)
+shares, late_shares = is_endogenous.mean(), is_endogenous[after].sum() / is_endogenous.sum()
 plots.show_table(
-    comparison,
+    pd.DataFrame({"Share of deaths": shares, "After day 28": late_shares}),
     "Each grouping's share of all infant deaths, and the share of its own deaths after day 28.",
     "{:.0%}",
 )
-shares = comparison["Share of deaths"]
-check = {
-    "ages": f"{us.endogenous / us.total:.0%}",
-    "causes": f"{middle.mean():.0%}",
-    "span": f"{shares.min():.0%} to {shares.max():.0%}",
-    "late": f"{after[middle].mean():.0%}",
-    "p": p_text(us.linearity_test().p_value),
-}
+from_ages, from_causes = f"{us.endogenous / us.total:.0%}", f"{middle.mean():.0%}"
+cause_span, late_causes = f"{shares.min():.0%} to {shares.max():.0%}", f"{after[middle].mean():.0%}"
+us_p = p_text(us.linearity_test().p_value)
 
 # %% [markdown]
-# From ages alone, {eval}`check["ages"]` of infant mortality is endogenous. Perinatal conditions and
-# malformations make up {eval}`check["causes"]` of the deaths, and our four groupings give anything
-# from {eval}`check["span"]`. So the causes can show that the split is of a plausible size, but they
+# From ages alone, {eval}`from_ages` of infant mortality is endogenous. Perinatal conditions and
+# malformations make up {eval}`from_causes` of the deaths, and our four groupings give anything
+# from {eval}`cause_span`. So the causes can show that the split is of a plausible size, but they
 # cannot confirm a figure.
 #
 # They say more about the postulates. Of the deaths from perinatal conditions and malformations,
-# {eval}`check["late"]` come after day 28, where the first postulate allows none
+# {eval}`late_causes` come after day 28, where the first postulate allows none
 # ([Fig. 6.10](#fig-cube-causes)). The method counts them as exogenous, and then carries their slope
-# back into the first month as well. Nor is the line straight ({eval}`check["p"]`). Today the split
+# back into the first month as well. Nor is the line straight ({eval}`us_p`). Today the split
 # describes the age pattern of death better than it counts causes.
 #
 # ## What we found
@@ -1152,14 +1022,14 @@ check = {
 # - Two postulates turn ages at death into an endogenous and an exogenous part. In terms of hazards,
 #   the method takes one division and one subtraction, and allows censoring and late entry.
 # - The Skellefteå file has no death on the day of birth. Restoring that day at Västerbotten's rate
-#   raises the endogenous share from {eval}`town["share"]` to {eval}`mended["share"]`, and no check
+#   raises the endogenous share from {eval}`town_share` to {eval}`mended_share`, and no check
 #   of the line can see the loss.
 # - Another law for the exogenous part can take the answer outside the log cube's interval.
 # - The straight line describes a population: a group born in one season need not follow it.
 # - Deaths are recorded in bursts, so a Poisson test often finds seasons that are not there. In the
 #   original data the largest bursts are dated 1 July, and the evidence for an effect of the calendar
 #   month after day 28 turns on how that date is treated.
-# - The log cube is not universal: {eval}`wide["near"]` of the national tables are nearly straight.
+# - The log cube is not universal: {eval}`nearly_straight` of the national tables are nearly straight.
 # - In the US in 2012, deaths from causes present at birth go on well past day 28.
 #
 # ### Where we differ from the slides
@@ -1171,7 +1041,7 @@ check = {
 # :class: dropdown
 #
 # - **The worked example.** Our copy of the slides has an exposure of 27,626, and we find
-#   {eval}`hand["exposure"]`. The slope rounds to their 0.00018 either way; see the [replication
+#   {eval}`toy_exposure`. The slope rounds to their 0.00018 either way; see the [replication
 #   record](replication.py). Their hazard steps are listed as 1/100, 2/99, and so on, which we read
 #   as one death at each step.
 # - **The endogenous part.** The paper reads it from the endogenous curve at day 28, and we at day
@@ -1382,7 +1252,7 @@ practice.check("cube-power", [with_square, with_fourth])
 # for k in 2, 2.5, 2.75, 3, 3.25, 3.5, 4:
 #     left_over, gain = with_power(k)[0], with_power(k)[1] - with_power(3)[1]
 #     print(f"k = {k:<4}  endogenous {left_over:5.2f}  log-likelihood less the cube's {gain:+.1f}")
-# print(f"the cube's interval: {town['limits']}")
+# print(f"the cube's interval: {town_limits}")
 # with_square, with_fourth = with_power(2)[0], with_power(4)[0]
 # practice.check("cube-power", [with_square, with_fourth])
 # ```
