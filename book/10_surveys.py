@@ -322,7 +322,8 @@ def errors(world, heaping):
     # For speed, children with the same dates share one weighted row.
     alike = drawn.value_counts(["birth", "interview", "death_age"], dropna=False)
     survey = alike.reset_index(name="weight").reset_index(names="cluster")
-    found = {"Cohort estimator": ic.survey_rates(survey, years=(0, 5))["estimate"][2]}
+    with warnings.catch_warnings(action="ignore"):  # of few deaths, since it counts rows
+        found = {"Cohort estimator": ic.survey_rates(survey, years=(0, 5))["estimate"][2]}
     for name, rival in rivals.items():
         found[name] = 1 - ic.fit_survey(survey, rival).survival(365)
     return pd.Series(found) / (1 - np.exp(-world.cumulative_hazard(365))) - 1
