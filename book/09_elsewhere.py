@@ -236,6 +236,7 @@ for ax, values in zip(axes, [100 * neonatal, 1000 * b], strict=True):
     ax.plot(1000 * q0, values, ".", color="C0", alpha=0.3, markersize=4)
     ax.plot(1000 * q0.groupby(tenth).median(), values.groupby(tenth).median(), color="black")
 axes[0].set_ylabel("Deaths before day 28, %")
+axes[0].tick_params(labelbottom=True)
 axes[1].axhline(0, color="0.5", linewidth=0.8)
 axes[1].set(xscale="log", xlabel="Infant deaths per 1,000 births, from high to low")
 axes[1].set(ylim=(-6, 6), ylabel="Product's b, per 1,000 days")
@@ -288,9 +289,9 @@ practice.ask(
     "A product fitted to the whole first year has a negative b. What does that say about the "
     "death rate in late infancy?",
     {
-        "Little: the first week can set the sign.": "The power and the exponential share the "
+        "It may well fall, whatever the sign of b.": "The power and the exponential share the "
         "work. A steep power suits the first week, and a negative b then offsets it later.",
-        "It rises with age in the last months.": "One factor rises, but the power still falls, "
+        "It must rise with age in the last months.": "One factor rises, but the power still falls, "
         "and the hazard is the two multiplied together.",
         "Some new cause of death appears there.": "A parameter describes the fitted curve. It "
         "names no cause, and its sign can change with the ages that are fitted.",
@@ -451,7 +452,8 @@ seen, *guesses = (
 misplaced = [f"{(each - seen).abs().sum(axis=1).mean() / 2:.1%}" for each in guesses]
 
 # %% [markdown]
-# From $q_0$ alone the model misses by {eval}`miss["q0", "Model"]` days, and beats the rule in
+# From $q_0$ alone the model misses by {eval}`miss["q0", "Model"]` days and the Andreev-Kingkade rule
+# by {eval}`miss["q0", "Andreev-Kingkade"]`. The model is ahead in
 # {eval}`ahead["q0", "Andreev-Kingkade"]` countries. In the original data the rule is the closer up
 # to 50 deaths per 1,000, and far worse above. Adding under-five mortality makes the model *worse*,
 # at {eval}`miss["q0, q5", "Model"]` days, for it must then take the whole shape of infancy from the
@@ -560,7 +562,7 @@ peaks = [f"{part['Peak, week'].iloc[0]:.1f}" for part in (ours, theirs)]
 # With the plainest shape, the two countries look alike. But in the original data a bent baseline,
 # which changes little in the US, fits England and Wales far better and enlarges the hump. The way of
 # spreading the deaths moves the share by up to {eval}`moves[0]` points, and the choice of shape by up
-# to {eval}`moves[1]`. Nor is that range a bound. Fitted from week 28, the share runs from
+# to {eval}`moves[1]`. Nor do these fits bound it. Fitted from week 28, the share runs from
 # {eval}`spans_28[0]`, and in the US from {eval}`spans_28[1]`. In the original data the highest of
 # those is hardly a birth hump: it has widened to the limit of the search, and taken the baseline's
 # place.
