@@ -177,8 +177,8 @@ class Decks:
                 f"Choose from: {', '.join(parts) or 'nothing'}."
             )
         part = copy.copy(parts[label])
-        for number in part.select(".eqno"):
-            number.decompose()
+        for numbering in part.select(".eqno"):
+            numbering.decompose()
         if part.name != "figure":
             del part["id"], part["style"]
         return part
@@ -203,5 +203,5 @@ class Decks:
         name = f"assets/{label}-{left:g}-{top:g}-{right:g}-{bottom:g}.png"
         panel.save(self.folder / name)
         size = {"width": str(panel.width), "height": str(panel.height)}
-        picture.attrs = {"src": name, "alt": placed["alt"] or picture.get("alt", ""), **size}
+        picture.attrs = {"src": name, "alt": placed["alt"] or picture["alt"], **size}
         return picture

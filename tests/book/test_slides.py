@@ -179,7 +179,7 @@ SURVEY = """async (number) => {
   note("a figure has no description", all("img").filter((image) => !image.alt));
   note("a slider is cut off", all("iframe").filter((frame) =>
     frame.contentDocument.body.scrollHeight > frame.clientHeight));
-  note("bad maths", [...all(".math:not(:has(mjx-container))"), ...all("mjx-merror, [mathcolor=red]")]);
+  note("bad maths", all(".math:not(:has(mjx-container)), mjx-merror, [mathcolor=red]"));
   if (!Reveal.getSlideNotes()?.trim()) faults.add("no notes");
   return [...faults].map((fault) => `${slide.firstElementChild.textContent}: ${fault}`);
 }"""
