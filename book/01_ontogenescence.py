@@ -718,7 +718,9 @@ practice.check("onto-rising", [slope_at_birth, level_growth])
 #
 # growing = [ic.Law("gompertz", a=start, b=-0.05) for start in hazards]
 # for day in [0, 7, 28, 56]:
-#     print(f"Day {day}: {ic.mixture_hazard(growing, at_birth, [day])[0]:.4f}")
+#     print(
+#         f"Day {day}: {ic.mixture_hazard(growing, at_birth, [day])[0]:.4f}"
+#     )
 # practice.check("onto-rising", [slope_at_birth, level_growth])
 # ```
 #
@@ -751,8 +753,12 @@ practice.check("onto-hidden", [with_three, with_two])
 #
 # ```python
 # risks = np.array([0.001, 0.02, 0.5])
-# mixed = pd.DataFrame({"age": np.repeat([0, 7], 3), "risk": np.tile(risks, 2)})
-# mixed["alive"] = np.tile([0.95, 0.04, 0.01], 2) * np.exp(-mixed["risk"] * mixed["age"])
+# mixed = pd.DataFrame(
+#     {"age": np.repeat([0, 7], 3), "risk": np.tile(risks, 2)}
+# )
+# mixed["alive"] = np.tile([0.95, 0.04, 0.01], 2) * np.exp(
+#     -mixed["risk"] * mixed["age"]
+# )
 # mixed["dying"] = mixed["alive"] * mixed["risk"]
 #
 #
@@ -763,7 +769,10 @@ practice.check("onto-hidden", [with_three, with_two])
 #     return m.mean(axis=0) @ (w[1] - w[0]) / (w[1] @ m[1] - w[0] @ m[0])
 #
 #
-# with_three, with_two = selection_share([1, 2, 3]), selection_share([1, 2, 2])
+# with_three, with_two = (
+#     selection_share([1, 2, 3]),
+#     selection_share([1, 2, 2]),
+# )
 # print(f"Three groups: {with_three:.0%}   Two groups: {with_two:.0%}")
 # practice.check("onto-hidden", [with_three, with_two])
 # ```

@@ -1043,7 +1043,9 @@ practice.check("family-crossover", [equal_age, decline])
 # equal_age = fit.params["p"] / fit.params["b"] - fit.params["c"]
 # decline = 2 * fit.params["b"]
 # print(f"Equal at day {equal_age:.0f}")
-# print(f"Decline there: {decline:.4f} a day; Gompertz: {tail.params['b']:.4f}")
+# print(
+#     f"Decline there: {decline:.4f} a day; Gompertz: {tail.params['b']:.4f}"
+# )
 # practice.check("family-crossover", [equal_age, decline])
 # ```
 #
@@ -1078,7 +1080,9 @@ practice.check("family-coarse", [at_start, averaged])
 # for at in ["start", "interval"]:
 #     one = ic.fit_hazard(coarse, "power-exponential", at=at)
 #     implied.append(1000 * (1 - one.law.survival(365)))
-#     print(f"{at}: {implied[-1]:.2f} per 1,000, {one.deviance_explained:.1%} explained")
+#     print(
+#         f"{at}: {implied[-1]:.2f} per 1,000, {one.deviance_explained:.1%} explained"
+#     )
 # at_start, averaged = implied
 # practice.check("family-coarse", [at_start, averaged])
 # ```
@@ -1112,7 +1116,9 @@ practice.check("family-coarse", [at_start, averaged])
 # sum_aic = ic.fit_hazard(girls, "power-plus-exponential", by="group").aic
 # lead = (product_aic - sum_aic).round()  # positive where the sum is better
 # died = girls.groupby("group", observed=True)["deaths"].sum()
-# plots.show_table(pd.DataFrame({"Lead in AIC": lead, "Deaths": died}), "Girls", "{:,.0f}")
+# plots.show_table(
+#     pd.DataFrame({"Lead in AIC": lead, "Deaths": died}), "Girls", "{:,.0f}"
+# )
 # ```
 #
 # If mixing by gestation were the whole reason, the sum's advantage should fade within the groups.
@@ -1147,7 +1153,9 @@ practice.check("family-doubling", [early_share, late_share])
 # ```python
 # early_share, late_share = 1 - 2**-0.6 * np.exp(-0.004 * np.array([10, 100]))
 # print(f"The power alone: {1 - 2**-0.6:.1%}")
-# print(f"Days 10 to 20: {early_share:.1%}   Days 100 to 200: {late_share:.1%}")
+# print(
+#     f"Days 10 to 20: {early_share:.1%}   Days 100 to 200: {late_share:.1%}"
+# )
 # practice.check("family-doubling", [early_share, late_share])
 # ```
 #
@@ -1176,13 +1184,21 @@ practice.check("family-gap", [ratio_early, ratio_late, gap_early, gap_late])
 # :class: dropdown
 #
 # ```python
-# schooling = strata.query("cohort == '2005-2009' and variable == 'education'")
+# schooling = strata.query(
+#     "cohort == '2005-2009' and variable == 'education'"
+# )
 # two_ages = ic.life_table(schooling, by="group", breaks=[0, 28, 365])
 # rate = 100_000 * two_ages.pivot(index="age", columns="group", values="rate")
 # school, college = rate["High school"], rate["College or university"]
-# gap = pd.DataFrame({"Ratio": school / college, "Difference": school - college})
+# gap = pd.DataFrame(
+#     {"Ratio": school / college, "Difference": school - college}
+# )
 # gap["Difference × days"] = gap["Difference"] * [28, 337]
-# plots.show_table(gap.set_axis(["Before 28 days", "After"]), "The gap by education", "{:.3g}")
+# plots.show_table(
+#     gap.set_axis(["Before 28 days", "After"]),
+#     "The gap by education",
+#     "{:.3g}",
+# )
 # ratio_early, ratio_late = gap["Ratio"]
 # gap_early, gap_late = gap["Difference"]
 # practice.check("family-gap", [ratio_early, ratio_late, gap_early, gap_late])
@@ -1215,15 +1231,21 @@ practice.check("family-lead", [lead_from_1, lead_from_7])
 # ```python
 # leads = {}
 # for first in [0, 1, 7, 28]:
-#     multiplied = ic.fit_hazard(table, "power-exponential", ages=(first, 365))
-#     added = ic.fit_hazard(table, "power-plus-exponential", ages=(first, 365))
+#     multiplied = ic.fit_hazard(
+#         table, "power-exponential", ages=(first, 365)
+#     )
+#     added = ic.fit_hazard(
+#         table, "power-plus-exponential", ages=(first, 365)
+#     )
 #     leads[first] = multiplied.deviance - added.deviance
-#     print(f"From day {first}: {multiplied.deviance:,.0f} against {added.deviance:,.0f}")
+#     print(
+#         f"From day {first}: {multiplied.deviance:,.0f} against {added.deviance:,.0f}"
+#     )
 # lead_from_1, lead_from_7 = leads[1], leads[7]
 # practice.check("family-lead", [lead_from_1, lead_from_7])
 # ```
 #
-# The finding survives, but narrows. Most of the lead goes with the first day. What is left from day
+# The finding survives, but narrows. Most of the lead comes from the first day. What is left from day
 # 1 or day 7 is still far more than the 2 that AIC charges for the extra parameter. From day 28, less
 # than a hundredth of the lead remains. So the sum's strength is that it fits the first weeks and the
 # later months *at once*. The stand-in was simulated from the sum, so only the original data put the

@@ -214,6 +214,7 @@ bottom.set_xlabel("Week of gestation")
 for ax in (middle, bottom):
     ax.yaxis.set_major_formatter("{x:,g}")
     ax.minorticks_off()
+middle.tick_params(labelbottom=True)
 plt.show()
 
 # %% [markdown]
@@ -750,8 +751,8 @@ nineties, noughties = ranges(1989, 1999), ranges(1999, 2009)
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
     "q-hump-interval",
-    "Under the plain model, the 95% interval for the hump's part of a gap lies wholly below zero. "
-    "What can you conclude?",
+    "Under the plain model, the 95% interval for the hump's part of a change between two cohorts "
+    "lies wholly below zero. What can you conclude?",
     {
         "The hump shrank, if the plain shape is right.": (
             "The interval takes the shape for granted. Try other shapes, and check that they fit."
@@ -1060,9 +1061,10 @@ practice.check("hump-education", plain_parts, within=0.002)
 #
 # ```python
 # at_term = ic.fit_cause_humps(by_cause, bounds={"c": (13, 18)})
-# both = pd.concat({"from week 35": causes.summary(), "from week 37": at_term.summary()}, axis=1)
-# print(both.xs("verdict", axis=1, level=1))
-# print(both.xs("hump_deaths", axis=1, level=1).round())
+# old, new = causes.summary(), at_term.summary()
+# both = pd.DataFrame({"from week 35": old["hump_deaths"], "from week 37": new["hump_deaths"]})
+# print(both.round())
+# print(new.loc[new["verdict"] != old["verdict"], ["verdict"]])
 # ```
 #
 # In the original data, maternal complications lose their hump, because the bell that made their

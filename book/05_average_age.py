@@ -829,8 +829,8 @@ abroad_all, abroad_low = in_words(*saved_abroad["All"]), in_words(*saved_abroad[
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
     "q-a0-holdout",
-    "You need a0 for a country with no recorded ages at death. Which test of a rule tells you "
-    "most about the error to expect?",
+    "You need the average age of infant death in a country that records no ages. Which test of a "
+    "rule tells you most about the error to expect?",
     {
         "Its error in countries left out of the fit.": (
             "That is your own position. Score the rows near your level of mortality, since a "
@@ -1265,4 +1265,5 @@ practice.check("a0-level", changes, within=0.02)
 # Within one group, early deaths leave fewer children to die later, so $a_0$ falls. In the mix, most
 # of the preterm children die, and their deaths cannot keep pace with the factor. The full-term
 # share of deaths grows, and here that lifts $a_0$ by more than the first effect lowers it.
+# Which effect wins depends on the preterm share: try 30%.
 # ````

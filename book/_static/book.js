@@ -51,4 +51,11 @@ addEventListener("DOMContentLoaded", () => {
   each(".bd-links a + details > summary", (summary) => {
     summary.ariaLabel = `Pages under ${summary.parentElement.previousElementSibling.textContent}`;
   });
+  // The theme does this only when the window changes, and so misses what is unfolded later.
+  const scrolling = new ResizeObserver((boxes) => {
+    for (const { target } of boxes) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+  });
+  each("article :is(pre, div.math, dl.py, .output, .pst-scrollable-table-container)", (box) =>
+    scrolling.observe(box),
+  );
 });

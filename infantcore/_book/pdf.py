@@ -22,7 +22,7 @@ _OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"]
 # Wait for the page to settle, shrink what is too wide, and return what is wrong.
 _SETTLE = """async () => {
   const all = (selector) => [...document.querySelectorAll(selector)];
-  await window.MathJax.startup.promise;
+  await MathJax.startup.promise;
   document.body.getBoundingClientRect();  // layout is what asks for fonts
   await document.fonts.ready;
   all("table, mjx-container[display] > mjx-math")
@@ -32,6 +32,8 @@ _SETTLE = """async () => {
     ...all(".math").filter((maths) => maths.querySelector("mjx-merror") ||
       !maths.querySelector("mjx-container")).map((maths) => `the formula ${maths.textContent}`),
     ...all("img").filter((image) => !image.naturalWidth).map((image) => image.src),
+    ...[...document.fonts].filter((font) => font.status == "error")
+      .map((font) => `the font ${font.family}`),
   ];
 }"""
 _NUMBER = """(pages) => document.querySelectorAll("a.page").forEach((link) => {

@@ -15,6 +15,7 @@ _SITE_ONLY = re.compile(r"api_\w+\.html")
 _FOR_SCREENS = re.compile(
     "^(above-input|tag_hide-cell|editions|headerlink|methods|toctree-wrapper|viewcode-link)$"
 )
+_SYMBOL = re.compile(r"^\\\((\w)_?(\w?)\\\)$")
 _HEAD = """<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">
 <link rel="stylesheet" href="../_static/pygments.css">
 <script>MathJax = {startup: {elements: [".math"]}, options: {enableMenu: false,
@@ -78,7 +79,10 @@ def _article(path: Path) -> Tag:
     for image in article("img", style=True):
         image["style"] = re.sub(r"height:[^;]*;?", "", str(image["style"]))
     for cell in article("td", string=re.compile(".{40}")):
-        cell["style"] = "text-align: left"  # A sentence wraps, where a number stays whole.
+        cell["style"] = "min-width: 28em; text-align: left"  # Sentences wrap, unlike numbers.
+    for maths in article("span", class_="math", string=_SYMBOL):
+        if maths.find_parent(["h1", "h2", "h3"]):  # A bookmark would leave out typeset maths.
+            maths.replace_with(_parse(_SYMBOL.sub(r"<i>\1</i><sub>\2</sub>", maths.text)))
     for slider in article("iframe", class_="slider"):
         slider.insert_after(_parse('<p class="aside">The sliders move on the website.</p>'))
     for download in article("a", download=True):
@@ -101,10 +105,11 @@ def _take_answers(article: Tag) -> Iterator[str]:
     chapter = _text(article("h1", limit=1)[0], ".section-number")
     for count, question in enumerate(article("fieldset", class_="question"), start=1):
         label, name, asked = question["id"], f"Question {chapter}{count}", _text(question, "legend")
-        choices = "".join(f"<li>{_text(row, 'span')}</li>" for row in question.select("label"))
-        reasons, right = "", ""
-        for letter, reason in zip(ascii_lowercase, question.select(".reason"), strict=False):
-            reasons += f"<li>{reason.decode_contents()}</li>"
+        choices, reasons, right = "", "", ""
+        rows = zip(ascii_lowercase, question("label"), question(class_="reason"), strict=False)
+        for letter, choice, reason in rows:
+            choices += f"<li>{escape(choice.text)}</li>"
+            reasons += f"<li><i>{escape(choice.text)}</i> {reason.decode_contents()}</li>"
             right = letter if "right" in reason["class"] else right
         yield (
             f'<div class="answer" id="{label}-answer"><p class="admonition-title">'

@@ -6,7 +6,6 @@ The book is built on stand-ins, unless INFANTCORE_TEST_SITE names a site that is
 import contextlib
 import functools
 import html
-import os
 import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -101,8 +100,7 @@ class QuietHandler(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="module")
 def site(browser, build_book):
     """Asks for the browser first, so that nothing is built only to be skipped."""
-    existing = os.environ.get("INFANTCORE_TEST_SITE")
-    return Path(existing).resolve() if existing else build_book("stand-in").site
+    return build_book("stand-in").site
 
 
 @pytest.fixture(scope="module")
@@ -195,3 +193,76 @@ def test_each_slider_changes_its_picture(tab, page):
         assert picture.evaluate(SHAPES) == lowest
         control.fill(opening)
     assert tab.faults == []
+
+
+FIRST, SEVENTH = "book/01_ontogenescence.html", "book/07_your_own_data.html"
+FROM_A_FILE = pytest.mark.parametrize("view", [PAIRS[1][0]], ids="-".join)
+
+
+def code_on_show(tab):
+    """How many of the main cells and of the folded ones can be seen: none, some or all."""
+    kinds = (
+        ".cell > .cell_input:not(.solution *, .toggle *)",
+        "details > .cell_input:not(.toggle *)",
+    )
+    seen = [
+        tab.eval_on_selector_all(kind, "c => c.map(e => e.checkVisibility())") for kind in kinds
+    ]
+    return ["none" if not any(cells) else "all" if all(cells) else "some" for cells in seen]
+
+
+@pytest.mark.parametrize("view", PAIRS[0], ids="-".join)
+def test_the_switch_shows_and_hides_code_and_is_remembered(tab):
+    tab.goto(tab.root + FIRST)
+    assert code_on_show(tab) == ["all", "none"]
+    tab.get_by_role("radio", name="Main steps").press("ArrowRight")
+    assert code_on_show(tab) == ["all", "all"]
+    tab.goto(tab.root + SEVENTH)
+    assert code_on_show(tab) == ["all", "all"]
+    tab.locator(".code-switch").get_by_label("None").check()
+    assert code_on_show(tab) == ["none", "none"]
+    assert tab.locator("#fig-own-opening img").is_visible()
+    tab.goto(tab.root + FIRST)
+    assert code_on_show(tab) == ["none", "none"]
+    assert tab.faults == []
+
+
+@FROM_A_FILE
+@pytest.mark.parametrize(
+    "script",
+    [
+        "localStorage.setItem('infantcore-code', 'nonsense')",
+        "Storage.prototype.setItem = (key) => { if (key.includes('code')) throw Error('full') }",
+    ],
+    ids=["unknown choice", "full storage"],
+)
+def test_the_switch_works_when_storage_does_not(tab, script):
+    tab.add_init_script(script)
+    tab.goto(tab.root + SEVENTH)
+    tab.get_by_role("radio", name="Main steps", checked=True).press("ArrowRight")
+    assert code_on_show(tab) == ["all", "all"]
+    assert tab.faults == []
+
+
+@pytest.mark.parametrize("script", [True, False], ids=["script", "no script"])
+def test_a_question_and_folded_code_work_by_keyboard_from_a_file(browser, site, script):
+    with browser.new_page(java_script_enabled=script) as tab:
+        tab.goto((site / FIRST).as_uri())
+        assert tab.locator(".code-switch").count() == script
+        folded = tab.locator(".cell > details").first
+        assert folded.bounding_box()["height"] < 30
+        folded.locator("summary").press("Enter")
+        assert folded.locator(".cell_input").is_visible()
+
+        question = tab.locator("fieldset#q-onto-rate")
+        choices, shown = question.get_by_role("radio").all(), question.locator(".reason:visible")
+        question.locator("legend").click()  # Tab goes on from here
+        tab.keyboard.press("Tab")
+        assert shown.count() == 0
+        reasons = []
+        for number, choice in enumerate(choices):
+            tab.keyboard.press("ArrowDown" if number else "Space")
+            assert choice.is_checked()
+            reasons += shown.all_inner_texts()
+        assert len(set(reasons)) == len(reasons) == len(choices)
+        assert sum(reason.startswith("Right.") for reason in reasons) == 1
