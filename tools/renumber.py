@@ -48,9 +48,9 @@ def _number_exercises(pages: dict[str, str], name: str, chapter: int) -> dict[st
         label = "".join(re.findall(r":label: (.+)", options))
         checked = re.search(rf'practice\.check\(\s*"{label}"', pages[name])
         row.append(f"**{chapter}.{n}** {title}{' ✓' if checked else ''}")
-        # A retitled exercise is known by its number, unless that was copied from a neighbour.
+        # A new title is known by its number, unless that was copied from a neighbour.
         written = "".join(_NUMBER.findall(options))
-        if old := listed.get(title, written if written in set(listed.values()) - kept else None):
+        if old := listed.get(title, None if written in kept else written):
             if old in moved:
                 raise ValueError(f"Two exercises could be the former {old}. Drop one's number.")
             moved[old] = f"{chapter}.{n}"
@@ -72,8 +72,8 @@ def _with_mentions(name: str, text: str, figures: dict[str, str], moved: dict[st
 
 
 def main(book: Path) -> None:
-    paths = [path for path in sorted(book.iterdir()) if path.suffix in (".py", ".md")]
-    before = {path.name: path.read_text(encoding="utf-8") for path in paths}
+    paths = [path for kind in ("*.py", "*.md", "slides/*.md") for path in sorted(book.glob(kind))]
+    before = {path.relative_to(book).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     for name, text in renumbered(before).items():
         text = _HIDDEN.sub(r'# %% jupyter={"source_hidden": true} \1', text)
         if text != before[name]:

@@ -71,7 +71,7 @@ def _solver(label: str) -> Callable[[], np.ndarray | str]:
     for folder in Path("_answers"), book_root() / "book" / "_answers":
         for path in sorted(folder.glob("*.py")):
             if f"\ndef {name}(" in f"\n{path.read_text(encoding='utf-8')}":
-                return runpy.run_path(str(path))[name]  # type: ignore[no-any-return]
+                return runpy.run_path(str(path))[name]
     raise ValueError(f"No exercise {label!r} has a check. Copy the label from its starting cell.")
 
 

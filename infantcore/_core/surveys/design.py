@@ -69,4 +69,4 @@ def clusters_in(history: History, window: tuple[int, int]) -> int:
 
 
 def by_cluster(history: History, values: Any) -> Floats:
-    return np.bincount(history.cluster, history.weight * values)
+    return np.asarray(np.bincount(history.cluster, history.weight * values), float)
