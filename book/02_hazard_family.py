@@ -71,7 +71,7 @@ year_factor = f"{round(observed.iloc[0] / observed.iloc[-30:].mean(), -3):,.0f}"
 # **You need** the hazards, life tables and Poisson regression of [chapter 1](01_ontogenescence.py).
 # You can skip the code and still follow.
 #
-# **Allow** about 70 minutes, and another two hours for all six exercises.
+# **Allow** about 70 minutes, and another 120 for all six exercises.
 # ```
 #
 # ## A family of laws

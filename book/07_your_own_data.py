@@ -882,7 +882,8 @@ practice.check("own-break", [best_day, its_rmse], within=0.02)
 #     by_break[extra] = rmse(missed)
 #     print(f"Day {extra}: {by_break[extra]:.2f}")
 # best_day = min(by_break, key=by_break.get)
-# practice.check("own-break", [best_day, by_break[best_day]], within=0.02)
+# its_rmse = by_break[best_day]
+# practice.check("own-break", [best_day, its_rmse], within=0.02)
 # ```
 #
 # For the mean age, split the last group. A death in the first week can be misplaced by a few days

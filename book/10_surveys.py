@@ -61,7 +61,7 @@ plt.show()
 # **You need** the life tables of [chapter 1](01_ontogenescence.py) and the laws of
 # [chapter 2](02_hazard_family.py).
 #
-# **Allow** about 50 minutes, and another 85 for the exercises.
+# **Allow** about 50 minutes, and another 85 for all six exercises.
 # ```
 #
 # ## One segment, by hand

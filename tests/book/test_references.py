@@ -113,7 +113,7 @@ def test_the_teaching_page_gives_a_chapters_own_title_times_and_headings(page):
     teaching, text = one_line(prose(BOOK / "teaching.md")), prose(page)
     title = re.search(r"^# (.+)", text, re.M)[1]
     allowed = re.search(r"\*\*Allow\*\* about (\d+) minutes, and another (\w+)", one_line(text))
-    minutes = f"{allowed[1]} + {allowed[2].replace('hour', '60')}"
+    minutes = f"{allowed[1]} + {allowed[2]}"
     row = re.search(rf"\[([^][]+)\]\({page.name}\) \|[^|]*\| (\d+ \+ \d+)", teaching)
     assert row.groups() == (title, minutes)
     for heading in re.findall(rf'"([^"]+)" in \[[^][]+\]\({page.name}\)', teaching):
