@@ -978,7 +978,8 @@ practice.check("own-education", [ratio_first_day, ratio_from_day_28], within=0.0
 # plt.show()
 # ratios = school_gap.by_age.set_index("age")["ratio"]
 # print(f"First day: {ratios[0]:.2f}. From day 28 to day 91: {ratios[28]:.2f}.")
-# practice.check("own-education", [ratios[0], ratios[28]], within=0.005)
+# ratio_first_day, ratio_from_day_28 = ratios[0], ratios[28]
+# practice.check("own-education", [ratio_first_day, ratio_from_day_28], within=0.005)
 # ```
 #
 # Here the ratio is higher after the first month than at birth. So a peak on the first day is not a
@@ -1016,7 +1017,8 @@ practice.check("own-years", [line_rmse, cubic_rmse], within=0.003)
 #     print(f"Line from before {date}: {rmse(missed):.2f}, mean {missed.mean():+.2f}")
 # cubic_rmse = rmse(errors["Cubic"][late])
 # print(f"Cubic: {cubic_rmse:.2f}")
-# practice.check("own-years", [by_date[1950], cubic_rmse], within=0.003)
+# line_rmse = by_date[1950]
+# practice.check("own-years", [line_rmse, cubic_rmse], within=0.003)
 # ```
 #
 # The oldest line loses to the cubic, and the later ones win. Its misses lean one way: for the same
