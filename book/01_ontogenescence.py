@@ -480,7 +480,7 @@ practice.ask(
     {
         "It may have fallen, stayed level or even risen.": "The population's slope is the mean slope less the variance, and a large variance can outweigh a rise.",
         "It has halved too, on average over the children.": "The two rates average over different children: those at highest risk are scarcer in the second week.",
-        "It has fallen, though perhaps by less than half.": "It need not have fallen at all. In the two groups above, no child's risk changes.",
+        "It has fallen, though perhaps by less than half.": "It need not have fallen at all. In a cohort of two fixed groups, no child's risk changes.",
     },
 )
 

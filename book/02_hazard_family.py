@@ -527,6 +527,7 @@ def compare_groups(panels, ticks):
     axes[1, 0].set_xticks([1 / 24, 1, 7, 90], ["1\nhour", "1\nday", "1\nweek", "90\ndays"])
     for ax in axes.flat:
         ax.minorticks_off()
+        ax.tick_params(labelbottom=True)
 
 
 health = [("apgar", "Apgar score", "Apgar 9-10"), ("prematurity", "Gestation", "37 weeks or more")]

@@ -638,6 +638,7 @@ for ax, (name, deaths) in zip(axes, rebuilt.items(), strict=True):
     ax.set(title=name, xscale="log", yscale="log")
     ax.set_yticks([0.5, 1, 2], ["0.5", "1", "2"])
     ax.minorticks_off()
+    ax.tick_params(labelbottom=True)
 ax.set_xticks([1 / 24, 1, 7, 28, 91, 365], ["1 hour", "1", "7", "28", "91", "365"])
 ax.set_xlabel("Age at the end of the interval, in days (log scale)")
 fig.supylabel("True deaths / rebuilt deaths")

@@ -383,15 +383,16 @@ by_model = pd.DataFrame(np.diff(curves, prepend=0), curves.index, deaths.columns
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
-    "q-elsewhere-countries",
-    "Why hold out whole countries, and not tables picked at random?",
+    "q-elsewhere-inputs",
+    "A model has one number for level and one for shape. It matches two known values exactly. "
+    "What will a third, measured without error, do to its estimate of the mean age?",
     {
-        "A country's other years would give it away.": "Neighbouring years are much alike. A "
-        "user who needs the model has no detailed table from the same country.",
-        "It leaves more tables to learn from.": "A random split can leave just as many. What "
-        "matters is how like the hidden tables they are.",
-        "It shows that the model works in any country.": "It speaks only for countries like "
-        "these. All of them register their deaths, and nearly all are now rich.",
+        "It may make it better or worse.": "Two numbers cannot match three values. To approach "
+        "the third, the model gives up a match that may have mattered more.",
+        "It will improve it, being more information.": "Only if the model is right, or flexible "
+        "enough to use it. A wrong shape is pulled another way.",
+        "It will leave it as it was.": "That would hold if the population followed the model "
+        "exactly, so that the third value was already matched.",
     },
 )
 

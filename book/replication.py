@@ -175,8 +175,8 @@ for (name, cause), rows in record[~record["agrees"]].groupby(["paper", "note"], 
 # %% [markdown]
 # ## Every number
 #
-# For each paper, here are the choices behind our numbers and then the comparison in full. Click a
-# title to open it. A dagger (†) marks a number that needs an unstated setting.
+# For each paper, here are the choices behind our numbers and then the comparison in full.
+# A dagger (†) marks a number that needs an unstated setting.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, rows in record.groupby("paper", sort=False):

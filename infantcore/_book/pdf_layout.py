@@ -13,7 +13,7 @@ from bs4 import BeautifulSoup, Tag
 _SITE_ONLY = re.compile(r"api_\w+\.html")
 # Classes, since a search by selector takes several times as long. Hidden code is "above-input".
 _FOR_SCREENS = re.compile(
-    "^(above-input|tag_hide-cell|editions|headerlink|methods|toctree-wrapper|viewcode-link)$"
+    "^(above-input|tag_hide-cell|editions|headerlink|methods|toctree-wrapper|verdict|viewcode-link)$"
 )
 _SYMBOL = re.compile(r"^\\\((\w)_?(\w?)\\\)$")
 _HEAD = """<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">
@@ -69,9 +69,7 @@ def _page(target: object, words: str) -> str:
 def _article(path: Path) -> Tag:
     """A page's text, unfolded. Its ids take its name, because they repeat from page to page."""
     html = path.read_text(encoding="utf-8")
-    article = _parse(html[html.index('<article class="bd-article"') :]).select("article", limit=1)[
-        0
-    ]
+    article = _parse(html[html.index('<article class="bd-article"') :])("article", limit=1)[0]
     for element in [*article(class_=_FOR_SCREENS), *article(["script", "style", "button"])]:
         element.extract()
     for folded in article("details"):
@@ -79,7 +77,8 @@ def _article(path: Path) -> Tag:
     for image in article("img", style=True):
         image["style"] = re.sub(r"height:[^;]*;?", "", str(image["style"]))
     for cell in article("td", string=re.compile(".{40}")):
-        cell["style"] = "min-width: 28em; text-align: left"  # Sentences wrap, unlike numbers.
+        if cell.find_parent(class_="dataframe"):  # Sentences wrap, unlike numbers.
+            cell["style"] = "min-width: 28em; text-align: left"
     for maths in article("span", class_="math", string=_SYMBOL):
         if maths.find_parent(["h1", "h2", "h3"]):  # A bookmark would leave out typeset maths.
             maths.replace_with(_parse(_SYMBOL.sub(r"<i>\1</i><sub>\2</sub>", maths.text)))

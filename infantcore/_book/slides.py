@@ -10,6 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from bs4 import BeautifulSoup, Tag
 from jinja2 import Template
 from markdown_it import MarkdownIt
@@ -193,8 +194,10 @@ class Decks:
         if not (left + 1 <= right <= 100 and top + 1 <= bottom <= 100):
             raise BookError(f"'{placed['title']}' is not a crop. Write it like {how}.")
         with Image.open(self.pages / str(picture["src"])) as whole:
-            x, y = whole.width / 100, whole.height / 100
-            panel = whole.crop((left * x, top * y, right * x, bottom * y))
+            ink = np.asarray(whole.convert("L")) < 200
+            y0, y1 = (_gap_near(edge, ink.any(axis=1)) for edge in (top, bottom))
+            x0, x1 = (_gap_near(edge, ink[y0:y1].any(axis=0)) for edge in (left, right))
+            panel = whole.crop((x0, y0, x1, y1))
         if (shape := panel.height / panel.width) > _TALLEST:
             raise BookError(
                 f"#{label} is too tall to be legible: its height is {shape:.2f} of its width, "
@@ -205,3 +208,10 @@ class Decks:
         size = {"width": str(panel.width), "height": str(panel.height)}
         picture.attrs = {"src": name, "alt": placed["alt"] or picture["alt"], **size}
         return picture
+
+
+def _gap_near(percent: float, inked: Any) -> int:
+    """Move a cut to a blank line close by, since panels shift with the data's tick labels."""
+    cut = round(percent / 100 * len(inked))
+    blank = [at for at in np.flatnonzero(~inked) if abs(at - cut) < 0.03 * len(inked)]
+    return int(min(blank, key=lambda at: abs(at - cut), default=cut))
