@@ -186,7 +186,8 @@ rates = ic.survey_rates(births).set_index(["period", "indicator"])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 cells = (1000 * rates).apply(lambda row: "{:.1f} ({:.1f})".format(*row), axis=1)
-wide = cells.unstack("period", sort=False).rename(index=str.capitalize)
+wide = pd.DataFrame({period: cells[period] for period in cells.index.unique("period")})
+wide = wide.rename(index=str.capitalize)
 caption = "Deaths per 1,000 (standard error), by years before the interview"
 plots.show_table(wide.rename_axis(index=None, columns=None), caption)
 infant = (1000 * rates.xs("infant", level="indicator")["estimate"]).map("{:.1f}".format)
@@ -360,6 +361,24 @@ least, most = (f"{error:.0%}" for error in heaped.iloc[0].abs().agg(["min", "max
 # In the third it misses by {eval}`bias["National table"]["Sum"]`, against the cohort estimator's
 # {eval}`bias["National table"].iloc[0]`. Pooling trades the error of the heap for that of the law.
 #
+# But one table can mislead. Take all those with under-five mortality above 50 per 1,000. We need no
+# simulation: the heap would hide a quarter of the deaths at 6 to 11 months, and the sum can be
+# fitted to each table with the same ages pooled.
+
+# %%
+dead = 1 - np.exp(-H[1 - np.exp(-H[1826]) > 0.05])  # by each age, in days
+hidden = (1 - dead[365.25 / 2] / dead[365.25]) / 4
+breaks = [age for age in H.columns if age == 0 or 28 <= age < 183 or age > 540]
+pooled = ic.life_table(both.merge(dead.index.to_frame(index=False)), breaks=breaks)
+by_sum = 1 - ic.fit_hazard(pooled, SUM, fixed={"c": 1}).survival(365.25).squeeze()
+missed = abs(by_sum / dead[365.25] - 1)
+
+# %% [markdown]
+# In these {eval}`len(dead)` tables the heap would hide a median of {eval}`f"{hidden.median():.1%}"`
+# of infant deaths, and the sum misses by a median of {eval}`f"{missed.median():.1%}"`. Its error is
+# the smaller in {eval}`int((missed < hidden).sum())` of them. In the original data, our third world
+# happens to be the sum's worst.
+#
 # So should we raise the model data's {eval}`infant["0-4"]` per 1,000? The product says
 # {eval}`by_law["Product"]` and the sum {eval}`by_law["Sum"]`, and the sum fits better. A heap alone
 # does not show that infant deaths were lost. Ours draws on both sides of 12 months by construction.
@@ -408,7 +427,6 @@ fall = (1 - after / before).map("{:.0%}".format)
 
 # %%
 early, later = np.log(H[28]), np.log(H[1826] - H[28])
-high = 1 - np.exp(-H[1826]) > 0.05
 
 
 def bar(early, later):
@@ -434,7 +452,8 @@ for axis in ax.xaxis, ax.yaxis:
 ax.minorticks_off()
 plt.show()
 quarter, half = (f"{caught(early, later, kept):.0%}" for kept in (0.75, 0.5))
-among_high = [f"{caught(early[high], later[high], kept):.0%}" for kept in (0.75, 0.5)]
+high = [1000 * (1 - np.exp(-H[1826])) > cut for cut in (50, 70)]
+among_high = [f"{caught(early[rows], later[rows], 0.75):.0%}" for rows in high]
 
 # %% [markdown]
 # (fig-survey-missing)=
@@ -447,10 +466,11 @@ among_high = [f"{caught(early[high], later[high], kept):.0%}" for kept in (0.75,
 # so much that a modest loss hides among them, even without a survey's sampling error.
 #
 # One parabola is a blunt tool, and surveys are mostly made where mortality is high. So we draw the
-# bar again for the {eval}`int(high.sum())` tables with under-five mortality above 50 per 1,000. It
-# catches {eval}`among_high[0]` of those that lack a quarter, and {eval}`among_high[1]` of those that
-# lack half. But they come from few countries, and a population elsewhere may truly differ from
-# them. So a flag does not prove a loss, either.
+# bar again for the tables with under-five mortality above 50 per 1,000. It catches
+# {eval}`among_high[0]` of those that lack a quarter. For the {eval}`int(high[1].sum())` tables above
+# 70, it catches {eval}`among_high[1]`. So the test's power depends on the tables that set the bar.
+# These come from few countries, and a population elsewhere may truly differ from them: a flag does
+# not prove a loss, either.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
@@ -459,11 +479,10 @@ practice.ask(
     "narrow. What can you say of unreported deaths?",
     {
         "A sizeable share may still be missing.": (
-            "A modest loss stays within the range of real populations, so the test usually passes "
-            "it."
+            "A modest loss can stay within the range of real populations, and so pass the test."
         ),
         "They are too few to move the rate much.": (
-            "A pass is weak evidence, since most tables that lack a quarter of these deaths pass "
+            "A pass is weak evidence, since many tables that lack a quarter of these deaths pass "
             "too."
         ),
         "The limits already allow for them.": (
@@ -485,8 +504,10 @@ practice.ask(
 # - A wrong law can be as far off as the cohort estimator. The product misses by
 #   {eval}`bias["Sum"]["Product"]` when the sum is true, and the sum by
 #   {eval}`bias["National table"]["Sum"]` when a national table is.
-# - On the original national tables, the test for missing deaths passes most tables that lack a
-#   quarter of their neonatal deaths.
+# - Yet on the original national tables with high mortality, the sum nearly always does better than
+#   no repair.
+# - On the original national tables, the test for missing deaths passes many that lack a quarter of
+#   their neonatal deaths: most with one bar for all, and about a third above 70 per 1,000.
 #
 # ### Where we differ from the survey reports
 #

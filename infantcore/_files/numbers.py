@@ -100,7 +100,7 @@ def readings(texts: Any, decimal: str | None = None) -> list[Reading]:
     elif decimal and any(math.isfinite(_number(plain[first], mark)) for mark in ".,"):
         fix = f"is not a number with the decimal mark {decimal!r}. Check {option('decimal')}."
     else:
-        fix = "is not a number. Correct it, or write 'x' if the count is not known."
+        fix = "is not a number. Correct it, or write 'x' if it is not known."
     raise TableError(f"The cell {cell(first)} {fix}")
 
 

@@ -125,6 +125,8 @@ def _prepared(table: pd.DataFrame, births: Any) -> pd.DataFrame:
         if births is not None:
             raise TableError("Give the births to read_hmd, which matches them to the cohorts.")
         return table
+    if isinstance(table, pd.DataFrame) and {"interview", "death_age"} <= set(table):
+        raise TableError("This is a birth history. Give it to survey_rates, or analyze its file.")
     require_columns(table, ["age", "width", "deaths"])
     if is_in_weeks(table) or unit_of(table) != "days":
         raise TableError("The report needs ages in days since birth, not the table's 'age_unit'.")

@@ -12,6 +12,7 @@ from infantcore._report.findings import Findings
 from infantcore._report.tables import Table
 from infantcore.errors import TableError
 
+_NONE = "None can be given."
 _NOTES = [
     "By the cohort estimator of DHS reports, with jackknife limits over clusters. Neonatal is the "
     "first month, and child is ages one to four among those who reach one.",
@@ -33,7 +34,7 @@ def add_rates(table: pd.DataFrame, path: Path, options: dict[str, Any]) -> None:
             try:
                 record["survey"] = survey_rates(own)
             except TableError as error:
-                said.append(f"None can be given. {error}")
+                said.append(f"{_NONE} {error}")
         record["warnings"] = [*record.get("warnings", []), *(f"Survey rates: {s}" for s in said)]
     table.attrs["populations"] = _Shared(records)
 
@@ -41,7 +42,8 @@ def add_rates(table: pd.DataFrame, path: Path, options: dict[str, Any]) -> None:
 def rates(found: Findings) -> Table:
     """Return a row for each indicator, and a column for each window."""
     if found.survey is None:
-        return Table("", [], [])
+        why = [text for text in found.warnings if _NONE in text]
+        return Table("Survey rates", ["", "Estimate"], [["All", "unknown"]] * bool(why), why)
     cells = found.survey.assign(text=[_text(row) for row in found.survey.itertuples()])
     rows = [[name.capitalize(), *cells["text"][cells["indicator"] == name]] for name in INDICATORS]
     title = "Survey rates per 1,000 (95% limits), by years before the interview"
@@ -66,7 +68,8 @@ def sentences(populations: list[Findings]) -> list[str]:
         f"mortality was {infant} per 1,000, and under-five mortality {under_five}."
         for name, infant, under_five in rows[:3]
     ]
-    return [*said, _NOTES[1]] if rows else []
+    said += [text for found in populations for text in found.warnings if _NONE in text][:1]
+    return [*said, _NOTES[1]] if said else []
 
 
 def _latest(survey: pd.DataFrame, indicator: str) -> str:

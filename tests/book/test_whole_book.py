@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 import jupytext
 import pytest
 
+import infantcore as ic
 from infantcore._book.markup import is_starter, read_chapter
 from infantcore._book.sources import page_names, read_sources
 
@@ -45,6 +46,23 @@ def test_no_cell_warned(built, chapter):
     """The build itself does not look at the output of hidden cells."""
     outputs = [output for cell in built.code_cells(chapter) for output in cell.outputs]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+
+
+@pytest.mark.slow
+def test_each_survey_rate_is_shown_in_its_own_row_and_column(build_book):
+    page = build_book("stand-in").page("book/10_surveys")
+    table = page.find("th", string="Post-neonatal").find_parent("table")
+    periods = [head.text for head in table.thead("th")][1:]
+    shown = {
+        (period, row.th.text.lower()): cell.text
+        for row in table.tbody("tr")
+        for period, cell in zip(periods, row("td"), strict=True)
+    }
+    rates = ic.survey_rates(ic.datasets.load("dhs-model", source="stand-in")).itertuples()
+    assert shown == {
+        (rate.period, rate.indicator): f"{1000 * rate.estimate:.1f} ({1000 * rate.se:.1f})"
+        for rate in rates
+    }
 
 
 @pytest.mark.slow

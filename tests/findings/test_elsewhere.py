@@ -74,7 +74,7 @@ def test_the_product_is_not_on_a_lower_peak(ch):
 @finding(
     "README.md",
     """In national life tables the sum predicts hidden months better than the product 80% of the
-    time, but no better than a straight line.""",
+    time, but not the second week, and no better than a straight line.""",
 )
 @finding(
     CLOSING,

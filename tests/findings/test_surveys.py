@@ -1,6 +1,7 @@
 """Chapter 10's findings, on the originals."""
 
 import re
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -26,6 +27,17 @@ def cumulative_hazards(load):
     ends = (tables["age"] + tables["width"]).to_numpy()[:22]
     countries = tables["country"].to_numpy()[::22]
     return pd.DataFrame(np.insert(hazards, 0, 0, axis=1), countries, [0, *ends])
+
+
+def heaped_errors(world, laws, seeds=range(2, 8)):
+    """The errors in infant mortality, in percent, from a million heaped births for each seed."""
+    plain = {"years": 10, "correlation": 0, "weight_spread": 0, "heaping": 0.25}
+    drawn = (ic.simulate_survey(world, 1000, 1000, seed=n, **plain) for n in seeds)
+    alike = pd.concat([x.iloc[:, :3].value_counts(dropna=False) for x in drawn])
+    births = alike.reset_index(name="weight").reset_index(names="cluster")
+    found = {law: 1 - ic.fit_survey(births, law).survival(365) for law in laws}
+    found["cohort"] = ic.survey_rates(births, (0, 5))["estimate"][2]
+    return 100 * (pd.Series(found) / -np.expm1(-world.cumulative_hazard(365)) - 1)
 
 
 @finding(
@@ -73,7 +85,7 @@ def test_ignoring_the_design(load_original):
 )
 @finding(
     "README.md",
-    "In simulated birth histories, rounding ages to 12 months makes the standard estimate of "
+    "In three simulated worlds, rounding ages to 12 months makes the standard estimate of "
     "infant mortality 4% to 6% too low. The true law, fitted across the heap, is within 2%, but a "
     "wrong law can do as badly as no repair.",
 )
@@ -89,15 +101,7 @@ def test_heaping(load_original, sentence):
     worlds["nation"] = SimpleNamespace(
         cumulative_hazard=lambda day: np.interp(day, highest.index, highest)
     )
-    errors = {}
-    for name, world in worlds.items():
-        plain = {"years": 10, "correlation": 0, "weight_spread": 0, "heaping": 0.25}
-        drawn = (ic.simulate_survey(world, 1000, 1000, seed=n, **plain) for n in range(2, 8))
-        alike = pd.concat([x.iloc[:, :3].value_counts(dropna=False) for x in drawn])
-        births = alike.reset_index(name="weight").reset_index(names="cluster")
-        found = {law: 1 - ic.fit_survey(births, law).survival(365) for law in (PRODUCT, SUM)}
-        found["cohort"] = ic.survey_rates(births, (0, 5))["estimate"][2]
-        errors[name] = 100 * (pd.Series(found) / -np.expm1(-world.cumulative_hazard(365)) - 1)
+    errors = {name: heaped_errors(world, [PRODUCT, SUM]) for name, world in worlds.items()}
     least, most = map(int, re.search(r"(\d)% to (\d)% too low", sentence).groups())
     assert all(least <= round(-found["cohort"]) <= most for found in errors.values())
     assert all(abs(errors[law][law]) < 2 for law in (PRODUCT, SUM))
@@ -118,25 +122,47 @@ def test_both_faults_lower_the_rate(load_original):
         assert ic.survey_rates(births, (0, 5))["upper"][2] < 1 - law.survival(365)
 
 
+@pytest.mark.slow
 @finding(
     CHAPTER,
-    "On the original national tables, the test for missing deaths passes most tables that lack "
-    "a quarter of their neonatal deaths.",
+    "Yet on the original national tables with high mortality, the sum nearly always does better "
+    "than no repair.",
+)
+@finding(CLOSING, "On the curves of real countries the sum nearly always helps.")
+@finding("README.md", "On the curves of real countries the sum nearly always helps.")
+def test_the_sum_helps_on_national_curves(load_original):
+    """By whole surveys, where the chapter fits the tables themselves."""
+    tables, helped = cumulative_hazards(load_original), []
+    for _, table in tables[-np.expm1(-tables.iloc[:, -1]) > 0.05][::8].iterrows():
+        world = SimpleNamespace(cumulative_hazard=partial(np.interp, xp=table.index, fp=table))
+        errors = heaped_errors(world, [SUM], seeds=[1, 2]).abs()
+        helped.append(errors[SUM] < errors["cohort"])
+    assert len(helped) == 19 and np.mean(helped) > 0.85
+
+
+@finding(
+    CHAPTER,
+    "On the original national tables, the test for missing deaths passes many that lack a quarter "
+    "of their neonatal deaths: most with one bar for all, and about a third above 70 per 1,000.",
 )
 @finding(
     CLOSING,
-    "The usual test for missing deaths passes most national tables that lack a quarter of their "
+    "The usual test for missing deaths passes many national tables that lack a quarter of their "
     "neonatal deaths.",
 )
-@finding(INDEX, "the usual test misses most modest losses.")
-def test_missing_deaths(load_original):
+@finding(INDEX, "the usual test misses many modest losses.")
+@pytest.mark.parametrize(
+    ("above", "least", "most"),
+    [(0, 0.5, 0.95), (50, 0.25, 0.95), (60, 0.25, 0.95), (70, 0.25, 0.42), (80, 0.25, 0.95)],
+)
+def test_missing_deaths(load_original, above, least, most):
     tables = cumulative_hazards(load_original)
-    for own in tables, tables[tables.iloc[:, -1] > 0.05]:
-        early, later = np.log(own[28]), np.log(own.iloc[:, -1] - own[28])
-        for degree in 1, 2, 3:
-            caught = []
-            for country in own.index.unique():  # each judged by a bar drawn from the others
-                out = own.index == country
-                gap = early - np.polyval(np.polyfit(later[~out], early[~out], degree), later)
-                caught += list(gap[out] + np.log(0.75) < gap[~out].quantile(0.025))
-            assert 0.05 < np.mean(caught) < 0.5
+    own = tables[-1000 * np.expm1(-tables.iloc[:, -1]) > above]
+    early, later = np.log(own[28]), np.log(own.iloc[:, -1] - own[28])
+    for degree in 1, 2, 3:
+        passed = []
+        for country in own.index.unique():  # each judged by a bar drawn from the others
+            out = own.index == country
+            gap = early - np.polyval(np.polyfit(later[~out], early[~out], degree), later)
+            passed += list(gap[out] + np.log(0.75) >= gap[~out].quantile(0.025))
+        assert least < np.mean(passed) < most

@@ -30,10 +30,12 @@ class Described:
         return matching(self.profile.patterns(role), self.cells)
 
     def heading(self, role: str) -> str | None:
-        """Return a role's column. Of a pattern's alternatives, the first that is there counts."""
+        """Return a role's column. Of a pattern's alternatives, the first with values counts."""
         patterns = "".join(self.profile.patterns(role)[:1])
         choices = [] if "(" in patterns or "[" in patterns else patterns.split("|")
         found = [name for one in choices for name in matching([one], self.cells)]
+        if len(found) > 1:
+            found.sort(key=lambda name: self.cells[name].eq("").all())
         return next(iter(found or self.headings(role)[::-1]), None)
 
     def required(self, role: str) -> str:

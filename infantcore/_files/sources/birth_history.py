@@ -96,6 +96,11 @@ def children(table: Described, decimal: str | None) -> tuple[pd.DataFrame, list[
         warnings.append(f"{undated.sum():,} rows have no date of birth, and are left out.")
         cells, alive = cells[~undated], alive[~undated]
     refuse_rows(cells, alive.isna().to_numpy(), f"{flag!r} is not yes (1) or no (0)", "Correct it.")
+    if doubtful := (alive.astype(bool) & died[~undated]).sum():
+        warnings.append(
+            f"{doubtful:,} rows are alive by {flag!r}, yet have an age at death in {death_age!r}. "
+            "They are taken to be alive. Correct whichever is wrong."
+        )
     died = ~alive.astype(bool)
     born, asked = (
         as_numbers(cells[n], decimal, required=True) for n in (birth, names["interview"])
@@ -139,7 +144,7 @@ def _heaping(month: pd.Series) -> list[str]:
         return []
     return [
         f"Ages at death are heaped on 12 months: deaths at 11, 12 and 13 months are {before:,}, "
-        f"{at:,} and {after:,}. Some of the heap died under one, so infant mortality and a0 are "
+        f"{at:,} and {after:,}. If some of the heap died under one, infant mortality and a0 are "
         f"too low. {option('pool_heaping')} pools the deaths at 6 to 18 months."
     ]
 

@@ -137,9 +137,48 @@ def test_a_file_and_its_report(user_files, load_original):
         assert_allclose([row["se"] for row in found["survey_rates"]], own["se"])
 
 
-def test_a_report_leads_with_the_rates(tmp_path):
-    names = {"birth": "b3", "interview": "v008", "death_age": "b7", "weight": "v005"}
-    SMALL.rename(columns=names | {"cluster": "v021"}).to_csv(tmp_path / "births.csv", index=False)
-    text = str(ic.analyze(tmp_path / "births.csv"))
+NAMES = {"birth": "b3", "interview": "v008", "death_age": "b7", "weight": "v005", "cluster": "v021"}
+DHS = SMALL.rename(columns=NAMES)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(rows):
+        rows.to_csv(tmp_path / "births.csv", index=False)
+        return tmp_path / "births.csv"
+
+    return save
+
+
+def test_a_report_leads_with_the_rates(saved):
+    text = str(ic.analyze(saved(DHS)))
     infant = f"{1000 * ic.survey_rates(SMALL, (0, 5))['estimate'][2]:.1f} ("
     assert text.index("Survey rates per 1,000") < text.index(infant) < text.index("Life table")
+
+
+def test_a_report_without_rates_leads_with_the_reason(saved):
+    text = " ".join(str(ic.analyze(saved(DHS.assign(v021=DHS["v021"][1:])))).split())
+    assert text.index("None can be given") < text.index("Life table")
+
+
+def test_a_birth_history_is_no_table_to_analyze():
+    with pytest.raises(ic.errors.TableError, match="survey_rates"):
+        ic.analyze(SMALL)
+
+
+def test_stacked_surveys_are_kept_apart(saved):
+    path = saved(pd.concat([DHS.assign(v000="AA6"), DHS[::2].assign(v000="BB7")]))
+    with pytest.warns(UserWarning, match="several surveys.*by='v000'"):
+        assert ic.read_birth_history(path)["v000"].nunique() == 2
+    first, _ = json.loads(ic.analyze(path).to_json())
+    assert first["survey_rates"][2]["se"] == pytest.approx(ic.survey_rates(SMALL, (0, 5))["se"][2])
+
+
+def test_a_living_child_with_an_age_at_death_is_reported(saved):
+    with pytest.warns(UserWarning, match=f"^{SMALL['death_age'].count():,} rows are alive by 'b5'"):
+        ic.read_birth_history(saved(DHS.assign(b5=1)))
+
+
+def test_an_empty_column_gives_way_to_its_alternative(saved):
+    path = saved(DHS.assign(v001=DHS["v021"], v021=np.nan))
+    assert ic.read_birth_history(path)["cluster"].tolist() == SMALL["cluster"].tolist()
