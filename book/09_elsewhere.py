@@ -316,7 +316,8 @@ practice.ask(
 # %%
 dying = tables.pivot(index=KEY, columns="age")["deaths"].cumsum(axis=1) / 100_000
 q = dying.set_axis([*dying.columns[1:], 5 * YEAR], axis=1)
-np.polynomial.polynomial.polyfit(np.log(q[5 * YEAR]), np.log(q[28]), 2).round(4)
+by_hand = np.polynomial.polynomial.polyfit(np.log(q[5 * YEAR]), np.log(q[28]), 2)
+print("a = {:.4f}, b = {:.4f}, c = {:.4f}".format(*by_hand))
 
 # %% [markdown]
 # The last term is the main pattern in what those regressions miss, their first principal component.
@@ -325,7 +326,7 @@ np.polynomial.polynomial.polyfit(np.log(q[5 * YEAR]), np.log(q[28]), 2).round(4)
 
 # %%
 model = ic.fit_under_five_model(tables)
-model.coefficients.loc[[7, 28, YEAR]].round(4)
+plots.show_table(model.coefficients.loc[[7, 28, YEAR]], "Coefficients, by age in days", "{:.4f}")
 
 # %% [markdown]
 # One known number fixes the level, with $k = 0$. A second fixes $k$. With more, the first is matched
@@ -334,7 +335,7 @@ model.coefficients.loc[[7, 28, YEAR]].round(4)
 
 # %%
 three = model.predict(q={YEAR: 0.020, 28: [0.010, 0.013, 0.016]})
-three.assign(a0_days=YEAR * three["a0"]).round(3)
+plots.show_table(three.assign(a0_days=YEAR * three["a0"]), "Three places", "{:.3g}")
 
 # %% [markdown]
 # The same infant mortality goes with very different [mean ages at death](glossary.md#terms "a0").
@@ -481,7 +482,7 @@ misplaced = [f"{(each - seen).abs().sum(axis=1).mean() / 2:.1%}" for each in gue
 # `late` (to day 28) and `postneonatal`.
 
 # %%
-england.set_index("week").loc[37:40].astype(int)
+plots.show_table(england.query("37 <= week <= 40").set_index("week"), "Weeks 37 to 40", "{:,.0f}")
 
 # %% [markdown]
 # A child born in week 39 who died in the last band may have died in any week from 43 to 91. So we

@@ -70,7 +70,8 @@ plt.show()
 # the same five columns as these.
 
 # %%
-births.loc[:, :"cluster"].groupby(births["death_age"].isna()).head(2)
+four = births.loc[:, :"cluster"].groupby(births["death_age"].isna()).head(2)
+plots.show_table(four.reset_index(drop=True), "Two children alive, and two who died", "{:.4g}")
 
 # %% [markdown]
 # Dates are *century months*, in which January 1900 is 1. The age at death is in completed months,
@@ -248,7 +249,7 @@ by_law = {name: f"{1000 * (1 - fit.survival(365)):.1f}" for name, fit in fits.it
 #
 # The limits allow for the design, but not for the choice of law. Ages in months also hide the first
 # days, so the offset $c$ is held at one day, and the fit warns that it cannot settle the sum's
-# power. The mean age at death, [$a_0$](glossary.md#terms "a0"), thus rests on an assumed shape within
+# power. The [mean age at death](glossary.md#terms "a0"), $a_0$, thus rests on an assumed shape within
 # the first month. Exercise 10.2 tries other laws.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

@@ -45,6 +45,7 @@
 addEventListener("DOMContentLoaded", () => {
   const each = (selector, mend) => document.querySelectorAll(selector).forEach(mend);
   each(".cell summary[aria-label]", (summary) => summary.removeAttribute("aria-label"));
+  each("div.citation", (entry) => Object.assign(entry, { role: "listitem" }));
   each(".bd-sidebar-primary", (sidebar) => {
     Object.assign(sidebar, { role: "complementary", ariaLabel: "The book" });
   });

@@ -34,16 +34,17 @@ def ask(label: str, question: str, choices: Mapping[str, str]) -> None:
         raise ValueError("Give at least two choices, the right one first, and a reason for each.")
     right, name = next(iter(choices)), escape(label)
     shuffled = sorted(choices, key=lambda choice: sha256(f"{label}{choice}".encode()).digest())
+    # Without the data attribute, JupyterLab takes the arrow keys to move between cells.
+    radio = f'<input type="radio" name="{name}" data-lm-suppress-shortcuts>'
     # Hidden inline, since an untrusted notebook drops the style sheet.
     rows = "".join(
-        f'<label><input type="radio" name="{name}"><span>{escape(choice)}</span></label>'
+        f"<label>{radio}<span>{escape(choice)}</span></label>"
         f'<p class="reason {"right" if choice == right else "wrong"}" style="display:none">'
         f"<b>{'Right' if choice == right else 'No'}.</b> {escape(choices[choice])}</p>"
         for choice in shuffled
     )
-    # Without the data attribute, JupyterLab takes the arrow keys to move between cells.
     html = (
-        f'<style>{_STYLE}</style><fieldset class="question" id="{name}" aria-live="polite" '
-        f"data-lm-suppress-shortcuts><legend>{escape(question)}</legend>{rows}</fieldset>"
+        f'<style>{_STYLE}</style><fieldset class="question" id="{name}" aria-live="polite">'
+        f"<legend>{escape(question)}</legend>{rows}</fieldset>"
     )
     display({"text/html": html, "text/plain": "\n- ".join([question, *shuffled])}, raw=True)

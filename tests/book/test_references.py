@@ -145,6 +145,7 @@ def test_the_site_numbers_figures_and_exercises_as_they_are_written(built, page)
     ]
     student = markdown(nbformat.read(built.site / "student" / f"{page.stem}.ipynb", 4))
     assert re.findall(r"^### Exercise (\S+)\. (.+)", student, re.M) == exercises(page)
-    assert [one_line(title.text) for title in html.select(".exercise > .admonition-title")] == [
-        f"Exercise {number} ({title})" for number, title in exercises(page)
-    ]
+    titles = html.select(".exercise > .admonition-title")
+    assert [
+        one_line(title.text).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'") for title in titles
+    ] == [f"Exercise {number} ({title})" for number, title in exercises(page)]

@@ -70,7 +70,7 @@ class Comparison(Result):
     @property
     @np.errstate(all="ignore")
     def by_age(self) -> pd.DataFrame:
-        """A row for each age group: ``age``, ``width``, the ``ratio`` of rates, and more.
+        """A row for each age group, with ``age``, ``width``, the ``ratio`` of rates, and more.
 
         ``ratio_lower`` and ``ratio_upper`` are score limits. ``contribution`` is what q0 gains when
         that group's probability of dying goes from the first population's to the second's. The
