@@ -370,7 +370,8 @@ least, most = (f"{error:.0%}" for error in heaped.iloc[0].abs().agg(["min", "max
 dead = 1 - np.exp(-H[1 - np.exp(-H[1826]) > 0.05])  # by each age, in days
 hidden = (1 - dead[365.25 / 2] / dead[365.25]) / 4
 breaks = [age for age in H.columns if age == 0 or 28 <= age < 183 or age > 540]
-pooled = ic.life_table(both.merge(dead.index.to_frame(index=False)), breaks=breaks)
+chosen = both.merge(dead.index.to_frame(index=False))
+pooled = ic.life_table(chosen, by=["country", "year"], breaks=breaks)
 by_sum = 1 - ic.fit_hazard(pooled, SUM, fixed={"c": 1}).survival(365.25).squeeze()
 missed = abs(by_sum / dead[365.25] - 1)
 
