@@ -51,7 +51,7 @@ def test_no_cell_warned(built, chapter):
 @pytest.mark.slow
 def test_each_survey_rate_is_shown_in_its_own_row_and_column(build_book):
     page = build_book("stand-in").page("book/10_surveys")
-    table = page.find("th", string="Post-neonatal").find_parent("table")
+    table = page.find("th", string="Postneonatal").find_parent("table")
     periods = [head.text for head in table.thead("th")][1:]
     shown = {
         (period, row.th.text.lower()): cell.text
