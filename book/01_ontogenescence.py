@@ -290,7 +290,7 @@ practice.ask(
     "A unit sends its healthiest children home early, and their records are censored. What does Kaplan-Meier then give for the survival of all who were admitted?",
     {
         "Too low a figure.": "It gives those who left the hazard of those who stayed, who are more ill.",
-        "Too high a figure.": "That would happen if the most ill children left, say for another hospital.",
+        "Probably too high a figure.": "That would happen if the most ill children left, say for another hospital.",
         "The right figure, as it allows for censoring.": "It does so only if leaving is unrelated to risk. Here the children at low risk leave.",
         "The right figure, given enough records.": "More records narrow the interval, but around the same wrong value.",
     },
@@ -568,13 +568,14 @@ practice.ask(
 #
 # A made-up hazard is 0.2 per day for the first week, and 0.01 per day afterwards. A reader
 # multiplies 0.2 by 7 and concludes that 140% of children die in the first week. What has the reader
-# computed? Find the probability of dying by day 7 and by day 28, each between 0 and 1.
+# computed? Find the probability of dying by day 7 and by day 28, each between 0 and 1, to three
+# decimal places.
 # ```
 
 # %% tags=["starter"]
 by_day_7 = ...
 by_day_28 = ...
-practice.check("onto-rate", [by_day_7, by_day_28])
+practice.check("onto-rate", [by_day_7, by_day_28], within=0.001)
 
 # %% [markdown]
 # ````{solution} onto-rate
@@ -587,7 +588,7 @@ practice.check("onto-rate", [by_day_7, by_day_28])
 # by_day_7 = 1 - np.exp(-7 * 0.2)
 # by_day_28 = 1 - np.exp(-7 * 0.2 - 21 * 0.01)
 # print(f"{by_day_7:.1%} by day 7, and {by_day_28:.1%} by day 28")
-# practice.check("onto-rate", [by_day_7, by_day_28])
+# practice.check("onto-rate", [by_day_7, by_day_28], within=0.001)
 # ```
 # ````
 #

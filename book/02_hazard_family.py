@@ -810,7 +810,7 @@ rising_p, no_risk = f"{rising.params['p']:.2f}", f"{rising.law.survival(np.inf):
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
     "q-family-peaks",
-    "A search for the best fit reports that it has converged. What do you know?",
+    "A search for the best fit has truly converged. What do you know?",
     {
         "No small change in the parameters would fit better.": "It has found a peak. Other starts, or a profile, can show whether there is a higher one.",
         "No other values of the parameters would fit better.": "A search sees only its surroundings. It converges on peak B too.",

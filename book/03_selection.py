@@ -212,14 +212,14 @@ practice.ask(
     "A model with fixed frailties follows the population's falling rate closely. What does that "
     "show about each child's own risk?",
     {
-        "Little: it could be falling, flat or rising.": (
-            "Selection can pull the average down in all three cases, and ages at death cannot "
-            "tell them apart."
+        "Neither its size nor its direction of change.": (
+            "Selection can pull the average down whether own risk falls, stays level or rises. "
+            "Ages at death cannot tell these apart."
         ),
         "It falls, though more slowly than the average.": (
             "That is one possibility. Two groups at constant risk also give a falling average."
         ),
-        "It is nearly flat, since the model fits.": (
+        "It is probably almost flat, since the model fits.": (
             "Identical children whose own risk fell along that curve would give the same deaths."
         ),
     },
@@ -1037,7 +1037,7 @@ practice.ask(
             "The direct part holds any real change in a child's risk, and also all selection on "
             "what was not recorded."
         ),
-        "Most of the fall comes from children recovering.": (
+        "Selection can explain only a little of the fall.": (
             "The world of pure selection has just as large a direct part, and nobody in it "
             "recovers."
         ),

@@ -757,7 +757,7 @@ practice.ask(
         "The hump shrank, if the plain shape is right.": (
             "The interval takes the shape for granted. Try other shapes, and check that they fit."
         ),
-        "The hump shrank, since chance is ruled out.": (
+        "The hump shrank, if chance can be ruled out.": (
             "Chance is one doubt among several. Another shape can put the whole interval above "
             "zero."
         ),

@@ -317,12 +317,12 @@ week_ratios, later_ratios = timing.apply(lambda r: f"{min(r):.2f} to {max(r):.2f
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
     "q-a0-simpson",
-    "In every gestation group, the children who die do so later in population B than in A. "
-    "Overall, they die earlier in B. What must be true?",
+    "Deaths after preterm birth come earlier than the others. Both kinds come later in population "
+    "B than in A, yet overall B's come earlier. What must be true?",
     {
-        "A larger share of B's deaths is in the early groups.": (
+        "A larger share of B's deaths follows a preterm birth.": (
             "The overall mean weights each group by its share of the deaths. Only a different mix"
-            " can outweigh later deaths in every group."
+            " can outweigh later deaths in both groups."
         ),
         "B has the lower infant mortality of the two.": (
             "That is the old rule. A mean age is taken over those who die, and does not say how "

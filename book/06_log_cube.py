@@ -390,15 +390,15 @@ practice.ask(
     "A register's line is straight after day 28, and its endogenous part is positive, with a "
     "narrow interval. What does that tell you about its record of the first days?",
     {
-        "Little: many early deaths could be missing.": (
-            "Losing them lowers the whole line and leaves it as straight. Count the raw ages, and"
-            " compare them with another source."
+        "Next to nothing: it does not test those days.": (
+            "Losing early deaths lowers the whole line and leaves it as straight. Count the raw "
+            "ages, and compare them with another source."
         ),
         "It is complete, or the line would bend.": (
             "The line's shape rests on the deaths after day 28. A loss before then shifts it "
             "without bending it."
         ),
-        "Any loss lies within the narrow interval.": (
+        "A few deaths may be missing, but within the interval.": (
             "The interval allows for chance among the recorded deaths. It knows nothing of those "
             "left out."
         ),

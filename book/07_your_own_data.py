@@ -779,13 +779,13 @@ practice.ask(
     "The first day makes the largest part of the gap in infant mortality between two populations. "
     "What follows about the ratio of their death rates?",
     {
-        "It could be the same at every age.": (
+        "Nothing: one ratio at every age does that too.": (
             "Under one ratio, the gap falls where the deaths do, and many fall on the first day."
         ),
         "It must be highest on the first day.": (
             "A part of the gap depends on the number who die at that age, as well as on the ratio."
         ),
-        "It must fall towards 1 with age.": (
+        "It may start high, but then falls towards 1.": (
             "The difference of the rates can shrink with age while their ratio stays, or even grows."
         ),
     },

@@ -135,7 +135,7 @@ practice.ask(
         "every table. Score both laws on ages that neither has seen.",
         "A is right: a thousand wins cannot be luck.": "They are not luck, but A has the same "
         "head start in each table. More tables do not remove it.",
-        "A will predict new ages better than B does.": "A law that bends to the noise can fit "
+        "A may be wrong too, but will predict new ages better.": "A law that bends to the noise can fit "
         "better and predict worse.",
     },
 )
@@ -289,12 +289,12 @@ practice.ask(
     "A product fitted to the whole first year has a negative b. What does that say about the "
     "death rate in late infancy?",
     {
-        "It may well fall, whatever the sign of b.": "The power and the exponential share the "
+        "The sign alone does not settle its direction.": "The power and the exponential share the "
         "work. A steep power suits the first week, and a negative b then offsets it later.",
         "It must rise with age in the last months.": "One factor rises, but the power still falls, "
         "and the hazard is the two multiplied together.",
-        "Some new cause of death appears there.": "A parameter describes the fitted curve. It "
-        "names no cause, and its sign can change with the ages that are fitted.",
+        "It may be level, but it cannot fall.": "The fitted curve falls until the age "
+        "-p/b - c, which often lies beyond the first birthday.",
     },
 )
 
@@ -624,7 +624,8 @@ practice.ask(
 #
 # Two countries lose 30 children in 1,000 by age five. The first has $k = -0.5$ and the second
 # $k = 0.5$. Guess which has the higher infant mortality, and which the higher mean age at infant
-# death. Then give their infant deaths per 1,000 births, and the `a0` of `model.predict` in days.
+# death. Then give their infant deaths per 1,000 births, and the `a0` of `model.predict` in days,
+# each to one decimal place.
 # ```
 
 # %% tags=["starter"]

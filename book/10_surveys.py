@@ -75,7 +75,7 @@ plots.show_table(four.reset_index(drop=True), "Two children alive, and two who d
 
 # %% [markdown]
 # Dates are *century months*, in which January 1900 is 1. The age at death is in completed months,
-# and is missing (`NaN`) for a living child. A survey first draws *clusters* of neighbouring
+# and is missing for a living child. A survey first draws *clusters* of neighbouring
 # households, and then households within them. Some are drawn more readily than others, so each
 # child has a *weight*, in proportion to the number of children for whom it stands.
 #
@@ -364,7 +364,7 @@ least, most = (f"{error:.0%}" for error in heaped.iloc[0].abs().agg(["min", "max
 #
 # But one table can mislead. Take all those with under-five mortality above 50 per 1,000. We need no
 # simulation: the heap would hide a quarter of the deaths at 6 to 11 months, and the sum can be
-# fitted to each table with the same ages pooled.
+# fitted to each table with the ages from 6 to 18 months pooled.
 
 # %%
 dead = 1 - np.exp(-H[1 - np.exp(-H[1826]) > 0.05])  # by each age, in days
@@ -374,12 +374,16 @@ chosen = both.merge(dead.index.to_frame(index=False))
 pooled = ic.life_table(chosen, by=["country", "year"], breaks=breaks)
 by_sum = 1 - ic.fit_hazard(pooled, SUM, fixed={"c": 1}).survival(365.25).squeeze()
 missed = abs(by_sum / dead[365.25] - 1)
+by_line = dead[365.25 / 2] + (dead[365.25 * 1.5] - dead[365.25 / 2]) * np.log(2) / np.log(3)
 
 # %% [markdown]
 # In these {eval}`len(dead)` tables the heap would hide a median of {eval}`f"{hidden.median():.1%}"`
 # of infant deaths, and the sum misses by a median of {eval}`f"{missed.median():.1%}"`. Its error is
-# the smaller in {eval}`int((missed < hidden).sum())` of them. In the original data, our third world
-# happens to be the sum's worst.
+# the smaller in {eval}`int((missed < hidden).sum())` of them, but in only
+# {eval}`int((missed < hidden / 5).sum())` if the heap is a fifth of the size. In the original data,
+# our third world happens to be the sum's worst. Nor do we need a law: a straight line in log age
+# across the pool misses by a median of {eval}`f"{abs(by_line / dead[365.25] - 1).median():.1%}"`.
+# All this rests on only {eval}`len(dead.index.unique("country"))` series of tables.
 #
 # So should we raise the model data's {eval}`infant["0-4"]` per 1,000? The product says
 # {eval}`by_law["Product"]` and the sum {eval}`by_law["Sum"]`, and the sum fits better. A heap alone
@@ -389,8 +393,8 @@ missed = abs(by_sum / dead[365.25] - 1)
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
     "q-survey-heap",
-    "A survey has five times as many deaths at 12 months as at 11 or 13. Is its infant mortality "
-    "too low?",
+    "A survey has five times as many deaths at 12 months as at 11 or 13. Does the heap make its "
+    "infant mortality too low?",
     {
         "Only if some of them died before 12 months.": (
             "Deaths rounded down from the second year were never infant deaths. The heap does not "
@@ -470,9 +474,10 @@ among_high = [f"{caught(early[rows], later[rows], 0.75):.0%}" for rows in high]
 # One parabola is a blunt tool, and surveys are mostly made where mortality is high. So we draw the
 # bar again for the tables with under-five mortality above 50 per 1,000. It catches
 # {eval}`among_high[0]` of those that lack a quarter. For the {eval}`int(high[1].sum())` tables above
-# 70, it catches {eval}`among_high[1]`. So the test's power depends on the tables that set the bar.
-# These come from few countries, and a population elsewhere may truly differ from them: a flag does
-# not prove a loss, either.
+# 70, it catches {eval}`among_high[1]`. That jump is no effect of the level: in the original data,
+# Norway's tables of 1941-45 lie between the two cut-offs, and pull the first bar down. So a few
+# tables can decide the test's power. And a population elsewhere may truly differ from all of them,
+# so a flag does not prove a loss, either.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 practice.ask(
@@ -480,10 +485,10 @@ practice.ask(
     "A survey passes the test for missing deaths, and its limits for neonatal mortality are "
     "narrow. What can you say of unreported deaths?",
     {
-        "A sizeable share may still be missing.": (
+        "Neither result rules out a sizeable loss.": (
             "A modest loss can stay within the range of real populations, and so pass the test."
         ),
-        "They are too few to move the rate much.": (
+        "There may be some, but too few to move the rate much.": (
             "A pass is weak evidence, since many tables that lack a quarter of these deaths pass "
             "too."
         ),
@@ -507,9 +512,9 @@ practice.ask(
 #   {eval}`bias["Sum"]["Product"]` when the sum is true, and the sum by
 #   {eval}`bias["National table"]["Sum"]` when a national table is.
 # - Yet on the original national tables with high mortality, the sum nearly always does better than
-#   no repair.
+#   no repair, when the heap is as large as ours.
 # - On the original national tables, the test for missing deaths passes many that lack a quarter of
-#   their neonatal deaths: most with one bar for all, and about a third above 70 per 1,000.
+#   their neonatal deaths. It passes at least one in four, under every bar that we tried.
 #
 # ### Where we differ from the survey reports
 #

@@ -19,7 +19,7 @@ def _dead_by(tables: pd.DataFrame) -> pd.DataFrame:
 
 
 def elsewhere_shapes() -> list[float]:
-    """model.probabilities gives a whole curve from q5 and k. model.predict gives a0 in years."""
+    """model.probabilities(q5, k) is a curve. model.predict(q={5 * YEAR: ...}, k=...) has a0."""
     terms = ic.fit_under_five_model(_tables()).coefficients.loc[:YEAR]
     h, days = np.log(0.03), np.linspace(0, YEAR, 10_001)
     per_1000, mean_ages = [], []

@@ -25,6 +25,7 @@ if importlib.util.find_spec("infantcore") is None:
         "This notebook needs infantcore. Run this in a new cell, then restart and run all:\\n"
         "%pip install {source}"
     )"""
+_OWN_COPY = "FOLDER\\nFor FOLDER, put the path of a copy of the book, which holds pyproject.toml."
 
 _ANY_SOLUTION = re.compile(r"[`:~]{3} *\{solution")
 _TARGET = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
@@ -61,7 +62,7 @@ def standalone_notebook(
         )
     for cell in _markdown(cells):
         cell.source = LINK.sub(lambda link: _link_within_reach(link, beside), cell.source)
-    source = f"git+https://github.com/{repository}" if repository else "FOLDER_OF_THE_BOOK"
+    source = f"git+https://github.com/{repository}" if repository else _OWN_COPY
     cells[1:1] = [
         new_markdown_cell(NOTE.format(data="simulated stand-ins" if stand_in else "the originals")),
         new_code_cell(_GUARD.format(source=source), metadata={"jupyter": {"source_hidden": True}}),
@@ -146,7 +147,9 @@ def _quotation(text: str) -> str:
 def _link_within_reach(link: re.Match[str], beside: Collection[str]) -> str:
     if link["target"] in beside:
         return f"[{link['text']}]({Path(link['target']).with_suffix('.ipynb')})"
-    return link["text"]
+    titled = re.match(r"(?!Fig\.|Chapter)[A-Z]", link["text"])  # as a page or a section is
+    is_term = link["target"].startswith(("glossary.md", "references.bib"))
+    return f"*{link['text']}*" if titled and not is_term else link["text"]
 
 
 def _references(bibliography: Path, keys: list[str]) -> str:

@@ -2,7 +2,7 @@
 
 import inspect
 import runpy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, ValuesView
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -34,7 +34,8 @@ class Verdict:
         return self.message if self.right else f"{self.message} Hint: {self.hint}"
 
     def _repr_html_(self) -> str:
-        hint = f"<details><summary>Hint</summary>{escape(self.hint)}</details>"
+        label = '<summary style="cursor:pointer;list-style:revert">Hint</summary>'
+        hint = f"<details>{label}{escape(self.hint)}</details>"
         style = f"border-left:4px solid {'#009E73' if self else '#D55E00'};padding-left:.7em"
         text = escape(self.message) + ("" if self else hint)
         return f'<div class="verdict" style="{style}">{text}</div>'
@@ -83,23 +84,28 @@ def _fault_in_name(answer: object, expected: str) -> str:
 
 def _fault_in_numbers(answer: object, expected: np.ndarray, within: float) -> str:
     wanted = "one number" if expected.size == 1 else f"a list of {expected.size} numbers"
+    parts = answer.values() if isinstance(answer, Mapping) else answer
     try:
-        given = np.ravel(list(answer.values()) if isinstance(answer, Mapping) else np.array(answer))
-    except ValueError:
+        items = parts if isinstance(parts, list | tuple | ValuesView) else [parts]
+        numbers = [x for item in items for x in np.ravel(np.array(item)).tolist()]
+        given = np.array(numbers, float)
+    except (ValueError, TypeError, OverflowError):
         return f"Give {wanted}."
-    if given.size != expected.size or not all(isinstance(x, int | float) for x in given.tolist()):
+    if given.size != expected.size or not all(isinstance(x, int | float) for x in numbers):
         return f"Give {wanted}."
 
-    def near(values: np.ndarray) -> np.ndarray:
-        return np.isclose(values.astype(float), expected, rtol=within, atol=1e-12)
+    def near(values: np.ndarray, rtol: float = within) -> np.ndarray:
+        return np.isclose(values, expected, rtol=rtol, atol=1e-8)
 
     wrong = ~near(given)
     if not wrong.any():
         return ""
+    if near(given, 0.03)[wrong].all():
+        return "Not yet, but close. Keep more digits, or check the details of your method."
     if near(-given)[wrong].all():
         return "Not yet: check the sign."
     for factor, units in _UNITS.items():
-        if (near(given * factor) | near(given / factor))[wrong].all():
+        if ((near(given * factor) | near(given / factor)) & (expected != 0))[wrong].all():
             return f"Not yet: you may have mixed up {units}."
     if wrong.all():
         return "Not yet."

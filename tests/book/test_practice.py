@@ -28,6 +28,9 @@ def pair():
     of <b>two</b>."""
     return [0.123, 4.0]
 
+def zero():
+    return 0
+
 def name():
     return "Sum"
 '''
@@ -52,7 +55,7 @@ def test_each_check_takes_a_right_answer_and_no_wrong_one(chapter, label, within
         wrong = [right[:-1], 1]
     else:
         right = np.ravel(right)
-        wrong = [right + off * np.maximum(abs(right) / 4, 1e-9) for off in np.eye(right.size)]
+        wrong = [right + off * np.maximum(abs(right) / 4, 1e-6) for off in np.eye(right.size)]
     assert practice.check(label, right, within=within)
     for answer in wrong:
         verdict = practice.check(label, answer, within=within)
@@ -73,6 +76,7 @@ def test_every_check_is_tried():
         pd.Series([0.123, 4]),
         {"a": 0.123, "b": 4},
         np.array([[0.123, 4]]),
+        [0.123, pd.Series([4])],
     ],
 )
 def test_numbers_may_come_in_any_container(toys, answer):
@@ -89,7 +93,10 @@ def test_numbers_may_come_in_any_container(toys, answer):
         ([0.123, None], "a list of 2 numbers"),
         ([[1, 2], 3], "a list of 2 numbers"),
         ([0.123, np.nan], "number 2"),
-        ([0.125, 4], "number 1"),
+        ([0.123, 10**400], "a list of 2 numbers"),
+        ([True, True], "Not yet."),
+        ([0.12, 4], "Keep more digits"),
+        ([0.13, 4], "number 1"),
         ([-0.123, 4], "sign"),
         ([12.3, 400], "percentage"),
         ([123, 4], "per 1,000"),
@@ -104,6 +111,11 @@ def test_a_wrong_answer_gets_its_cause_and_the_hint_but_not_the_value(toys, answ
     shown = BeautifulSoup(verdict._repr_html_(), "html.parser")
     assert shown.details.text == "HintThink of <b>two</b>."
     assert "123" not in f"{verdict!r}{shown}"
+
+
+def test_zero_allows_for_rounding_and_has_no_unit(toys):
+    assert practice.check("zero", 1e-10)
+    assert practice.check("zero", 1e-5).message == "Not yet."
 
 
 def test_a_name_may_have_any_case(toys):

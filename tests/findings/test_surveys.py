@@ -126,10 +126,10 @@ def test_both_faults_lower_the_rate(load_original):
 @finding(
     CHAPTER,
     "Yet on the original national tables with high mortality, the sum nearly always does better "
-    "than no repair.",
+    "than no repair, when the heap is as large as ours.",
 )
-@finding(CLOSING, "On the curves of real countries the sum nearly always helps.")
-@finding("README.md", "On the curves of real countries the sum nearly always helps.")
+@finding(CLOSING, "Against a large heap, the sum nearly always helps on real curves.")
+@finding("README.md", "Against a heap that large, the sum nearly always helps on real curves.")
 def test_the_sum_helps_on_national_curves(load_original):
     """By whole surveys, where the chapter fits the tables themselves."""
     tables, helped = cumulative_hazards(load_original), []
@@ -143,7 +143,7 @@ def test_the_sum_helps_on_national_curves(load_original):
 @finding(
     CHAPTER,
     "On the original national tables, the test for missing deaths passes many that lack a quarter "
-    "of their neonatal deaths: most with one bar for all, and about a third above 70 per 1,000.",
+    "of their neonatal deaths. It passes at least one in four, under every bar that we tried.",
 )
 @finding(
     CLOSING,
@@ -151,11 +151,8 @@ def test_the_sum_helps_on_national_curves(load_original):
     "neonatal deaths.",
 )
 @finding(INDEX, "the usual test misses many modest losses.")
-@pytest.mark.parametrize(
-    ("above", "least", "most"),
-    [(0, 0.5, 0.95), (50, 0.25, 0.95), (60, 0.25, 0.95), (70, 0.25, 0.42), (80, 0.25, 0.95)],
-)
-def test_missing_deaths(load_original, above, least, most):
+@pytest.mark.parametrize("above", [0, 30, 50, 60, 70, 80])
+def test_missing_deaths(load_original, above):
     tables = cumulative_hazards(load_original)
     own = tables[-1000 * np.expm1(-tables.iloc[:, -1]) > above]
     early, later = np.log(own[28]), np.log(own.iloc[:, -1] - own[28])
@@ -165,4 +162,14 @@ def test_missing_deaths(load_original, above, least, most):
             out = own.index == country
             gap = early - np.polyval(np.polyfit(later[~out], early[~out], degree), later)
             passed += list(gap[out] + np.log(0.75) >= gap[~out].quantile(0.025))
-        assert least < np.mean(passed) < most
+        assert 0.25 <= np.mean(passed) < 0.95
+
+
+def test_norway_in_the_war_pulls_down_the_bar_for_high_mortality(load_original):
+    tables = cumulative_hazards(load_original)
+    high, caught = tables[-np.expm1(-tables.iloc[:, -1]) > 0.05], []
+    for own in high, high.drop("NOR"):
+        early, later = np.log(own[28]), np.log(own.iloc[:, -1] - own[28])
+        gap = early - np.polyval(np.polyfit(later, early, 2), later)
+        caught.append(np.mean(gap + np.log(0.75) < gap.quantile(0.025)))
+    assert caught == pytest.approx([1 / 3, 2 / 3], abs=0.04)
