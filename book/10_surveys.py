@@ -379,7 +379,7 @@ by_line = dead[365.25 / 2] + (dead[365.25 * 1.5] - dead[365.25 / 2]) * np.log(2)
 # %% [markdown]
 # In these {eval}`len(dead)` tables the heap would hide a median of {eval}`f"{hidden.median():.1%}"`
 # of infant deaths, and the sum misses by a median of {eval}`f"{missed.median():.1%}"`. Its error is
-# the smaller in {eval}`int((missed < hidden).sum())` of them, but in only
+# the smaller in {eval}`int((missed < hidden).sum())` of them, but in
 # {eval}`int((missed < hidden / 5).sum())` if the heap is a fifth of the size. In the original data,
 # our third world happens to be the sum's worst. Nor do we need a law: a straight line in log age
 # across the pool misses by a median of {eval}`f"{abs(by_line / dead[365.25] - 1).median():.1%}"`.
@@ -474,7 +474,7 @@ among_high = [f"{caught(early[rows], later[rows], 0.75):.0%}" for rows in high]
 # One parabola is a blunt tool, and surveys are mostly made where mortality is high. So we draw the
 # bar again for the tables with under-five mortality above 50 per 1,000. It catches
 # {eval}`among_high[0]` of those that lack a quarter. For the {eval}`int(high[1].sum())` tables above
-# 70, it catches {eval}`among_high[1]`. That jump is no effect of the level: in the original data,
+# 70, it catches {eval}`among_high[1]`. In the original data that jump is no effect of the level:
 # Norway's tables of 1941-45 lie between the two cut-offs, and pull the first bar down. So a few
 # tables can decide the test's power. And a population elsewhere may truly differ from all of them,
 # so a flag does not prove a loss, either.
