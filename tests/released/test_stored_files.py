@@ -24,7 +24,8 @@ FITS = {"daily": lambda table: ic.fit_hazard(table, "shifted-power"), "weekly": 
 def stored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
     with tarfile.open(Path(__file__).with_name("files-0.1.0.tar.xz")) as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(folder)
     return folder
 
 
