@@ -52,7 +52,7 @@ def test_no_cell_warned(built, chapter):
 def test_each_survey_rate_is_shown_in_its_own_row_and_column(build_book):
     page = build_book("stand-in").page("book/10_surveys")
     table = page.find("th", string="Postneonatal").find_parent("table")
-    periods = [head.text for head in table.thead("th")][1:]
+    periods = [head.text for head in table.thead("th")]
     shown = {
         (period, row.th.text.lower()): cell.text
         for row in table.tbody("tr")
