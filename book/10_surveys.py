@@ -366,7 +366,7 @@ least, most = (f"{error:.0%}" for error in heaped.iloc[0].abs().agg(["min", "max
 # simulation: the heap would hide a quarter of the deaths at 6 to 11 months, and the sum can be
 # fitted to each table with the ages from 6 to 18 months pooled.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 dead = 1 - np.exp(-H[1 - np.exp(-H[1826]) > 0.05])  # by each age, in days
 hidden = (1 - dead[365.25 / 2] / dead[365.25]) / 4
 breaks = [age for age in H.columns if age == 0 or 28 <= age < 183 or age > 540]
