@@ -45,6 +45,5 @@ def survey_effect() -> list[float]:
 def survey_fall() -> float:
     """Change death_age from 12 to 11 in a copy of births, and estimate the rates again."""
     births = ic.datasets.load("dhs-model")
-    return _infant(births.assign(death_age=births["death_age"] - (births["death_age"] == 12)), 60)[
-        0
-    ]
+    moved = births["death_age"].replace(12, 11)
+    return _infant(births.assign(death_age=moved), 60)[0]

@@ -42,8 +42,8 @@ def add_rates(table: pd.DataFrame, path: Path, options: dict[str, Any]) -> None:
 def rates(found: Findings) -> Table:
     """Return a row for each indicator, and a column for each window."""
     if found.survey is None:
-        why = [text for text in found.warnings if _NONE in text]
-        return Table("Survey rates", ["", "Estimate"], [["All", "unknown"]] * bool(why), why)
+        why = _why_no_rates(found)
+        return Table("Survey rates", ["", "Estimate"], [["All", "unknown"]] if why else [], why)
     cells = found.survey.assign(text=[_text(row) for row in found.survey.itertuples()])
     rows = [[name.capitalize(), *cells["text"][cells["indicator"] == name]] for name in INDICATORS]
     title = "Survey rates per 1,000 (95% limits), by years before the interview"
@@ -68,8 +68,12 @@ def sentences(populations: list[Findings]) -> list[str]:
         f"mortality was {infant} per 1,000, and under-five mortality {under_five}."
         for name, infant, under_five in rows[:3]
     ]
-    said += [text for found in populations for text in found.warnings if _NONE in text][:1]
+    said += [text for found in populations for text in _why_no_rates(found)][:1]
     return [*said, _NOTES[1]] if said else []
+
+
+def _why_no_rates(found: Findings) -> list[str]:
+    return [text for text in found.warnings if _NONE in text]
 
 
 def _latest(survey: pd.DataFrame, indicator: str) -> str:

@@ -2,7 +2,7 @@
 
 import inspect
 import runpy
-from collections.abc import Callable, Mapping, ValuesView
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -84,9 +84,10 @@ def _fault_in_name(answer: object, expected: str) -> str:
 
 def _fault_in_numbers(answer: object, expected: np.ndarray, within: float) -> str:
     wanted = "one number" if expected.size == 1 else f"a list of {expected.size} numbers"
-    parts = answer.values() if isinstance(answer, Mapping) else answer
+    if isinstance(answer, Mapping):
+        answer = list(answer.values())
+    items = answer if isinstance(answer, list | tuple) else [answer]
     try:
-        items = parts if isinstance(parts, list | tuple | ValuesView) else [parts]
         numbers = [x for item in items for x in np.ravel(np.array(item)).tolist()]
         given = np.array(numbers, float)
     except (ValueError, TypeError, OverflowError):
