@@ -708,7 +708,7 @@ for row, chosen in zip(axes, [pairs[:4], pairs[4:]], strict=True):
         ax.set(title=title, ylim=(len(chosen) - 0.5, -0.5))
     labels = [f"{gap_names[pair]}\ntotal {signed(gap_sizes[pair], '+.0f')}" for pair in chosen]
     row[0].set_yticks(range(len(chosen)), labels)
-figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.6)
+figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper left", markerscale=1.6)
 figure.supxlabel("Difference in deaths per 100,000")
 plt.show()
 
@@ -793,7 +793,7 @@ for ax, (title, panel) in zip(axes, compared.items(), strict=True):
         ax.text(total[name], y, text, ha="center", va="center", size=9, bbox=backing)
     ax.set(title=title, ylim=(0, 42), xmargin=0.25)
 axes[0].set_ylabel("Hump's share (%)")
-figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper right", markerscale=1.4)
+figure.legend(*ax.get_legend_handles_labels(), ncols=4, loc="outside upper left", markerscale=1.4)
 figure.supxlabel("All deaths per 100,000")
 plt.show()
 
